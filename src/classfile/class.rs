@@ -1,0 +1,179 @@
+//! The top level of a class file (JVMS 4.1, 4.5, 4.6).
+
+use super::attribute::{AttributeKind, Attributes};
+use super::code::Code;
+use super::pool::Pool;
+use super::reader::{Error, ErrorKind, Reader, Result};
+use super::version::Version;
+
+pub(crate) const MAGIC: u32 = 0xCAFE_BABE;
+
+/// A class file, borrowed from its bytes. Indices are as the file has them, unchecked.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ClassFile<'a> {
+    /// The class file version.
+    pub version: Version,
+    /// The constant pool.
+    pub pool: Pool<'a>,
+    /// The class's access flags.
+    pub flags: u16,
+    /// The pool index of the class itself.
+    pub this_class: u16,
+    /// The pool index of the superclass, or 0.
+    pub super_class: u16,
+    /// The pool indices of the direct superinterfaces.
+    pub interfaces: Vec<u16>,
+    /// The fields, in file order.
+    pub fields: Vec<Member<'a>>,
+    /// The methods, in file order.
+    pub methods: Vec<Member<'a>>,
+    /// The class's own attributes.
+    pub attributes: Attributes<'a>,
+}
+
+/// A field or a method.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Member<'a> {
+    /// Where the member starts in the class file.
+    pub offset: usize,
+    /// The access flags.
+    pub flags: u16,
+    /// The pool index of the name.
+    pub name_index: u16,
+    /// The pool index of the descriptor.
+    pub descriptor_index: u16,
+    /// The member's attributes.
+    pub attributes: Attributes<'a>,
+}
+
+/// The parts of a class file, in file order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Section {
+    /// The magic number and the version.
+    Start,
+    Constants,
+    /// The flags, `this_class` and `super_class`.
+    Header,
+    Interfaces,
+    Fields,
+    Methods,
+    Attributes,
+    /// Whatever follows the last attribute.
+    End,
+}
+
+/// The point from which a file no longer follows the format.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Damage {
+    pub section: Section,
+    /// The count that the section declares, if it has one and that much could be read.
+    pub count: Option<u16>,
+    /// Where the first item that was not kept starts.
+    pub offset: usize,
+    pub error: Error,
+}
+
+impl<'a> ClassFile<'a> {
+    /// Reads a class file's structure.
+    ///
+    /// # Errors
+    ///
+    /// If the magic number is wrong, a constant has an unknown tag, or the file is too short or too long.
+    pub fn parse(bytes: &'a [u8]) -> Result<Self> {
+        let magic = Reader::new(bytes).u4()?;
+        if magic != MAGIC {
+            return Err(Error::new(0, ErrorKind::Magic(magic)));
+        }
+        match Self::salvage(bytes) {
+            (class, None) => Ok(class),
+            (_, Some(damage)) => Err(damage.error),
+        }
+    }
+
+    /// Reads every whole constant, member and attribute up to the first damage. The magic number is not checked.
+    pub(crate) fn salvage(bytes: &'a [u8]) -> (Self, Option<Damage>) {
+        let mut class = Self::default();
+        let mut progress = Progress { reader: Reader::new(bytes), section: Section::Start, count: None };
+        let damage = class.read(&mut progress).err().map(|error| Damage {
+            section: progress.section,
+            count: progress.count,
+            offset: progress.reader.offset(),
+            error,
+        });
+        (class, damage)
+    }
+
+    fn read(&mut self, progress: &mut Progress<'a>) -> Result<()> {
+        let [_, _, minor, major] = progress.fixed(Section::Start)?;
+        self.version = Version { major, minor };
+        let count = progress.counted(Section::Constants)?;
+        self.pool.read(&mut progress.reader, count)?;
+        [self.flags, self.this_class, self.super_class] = progress.fixed(Section::Header)?;
+        for _ in 0..progress.counted(Section::Interfaces)? {
+            self.interfaces.push(progress.reader.u2()?);
+        }
+        for (section, members) in [(Section::Fields, &mut self.fields), (Section::Methods, &mut self.methods)] {
+            let count = progress.counted(section)?;
+            members.reserve(usize::from(count).min(progress.reader.rest().len() / 8));
+            for _ in 0..count {
+                let mut ahead = progress.reader;
+                members.push(Member::read(&mut ahead)?);
+                progress.reader = ahead;
+            }
+        }
+        let count = progress.counted(Section::Attributes)?;
+        self.attributes.read_entries(&mut progress.reader, count)?;
+        let [] = progress.fixed(Section::End)?;
+        progress.reader.finish()
+    }
+
+    /// The class's name in modified UTF-8, with slashes: `java/lang/String`.
+    pub fn name(&self) -> Option<&'a [u8]> {
+        self.pool.class_name(self.this_class)
+    }
+}
+
+/// A reader that stands only between whole items, and knows which section it is in.
+struct Progress<'a> {
+    reader: Reader<'a>,
+    section: Section,
+    count: Option<u16>,
+}
+
+impl Progress<'_> {
+    fn fixed<const N: usize>(&mut self, section: Section) -> Result<[u16; N]> {
+        (self.section, self.count) = (section, None);
+        let bytes = self.reader.bytes(N * 2)?;
+        Ok(std::array::from_fn(|at| u16::from_be_bytes([bytes[at * 2], bytes[at * 2 + 1]])))
+    }
+
+    fn counted(&mut self, section: Section) -> Result<u16> {
+        let [count] = self.fixed(section)?;
+        self.count = Some(count);
+        Ok(count)
+    }
+}
+
+impl<'a> Member<'a> {
+    #[inline]
+    pub(crate) fn read(reader: &mut Reader<'a>) -> Result<Self> {
+        Ok(Self {
+            offset: reader.offset(),
+            flags: reader.u2()?,
+            name_index: reader.u2()?,
+            descriptor_index: reader.u2()?,
+            attributes: Attributes::read(reader)?,
+        })
+    }
+
+    /// The method's first `Code` attribute, if it has one.
+    ///
+    /// # Errors
+    ///
+    /// If the attribute's parts do not add up to its length.
+    pub fn code(&self, pool: &Pool) -> Result<Option<Code<'a>>> {
+        self.attributes.first(pool, AttributeKind::Code).map(|attribute| Code::parse(&attribute)).transpose()
+    }
+}

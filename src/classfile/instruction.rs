@@ -1,0 +1,204 @@
+//! Decoding of instructions (JVMS 6.5).
+
+use super::opcode::{Form, OPCODES, Opcode, OpcodeInfo};
+use super::reader::{Error, Reader, Result};
+
+/// One decoded instruction.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Instruction<'a> {
+    /// The offset in the method's code.
+    pub offset: u32,
+    /// The size in bytes, with any `wide` prefix and switch padding.
+    pub length: u32,
+    /// The opcode; after a `wide` prefix, the one that it widens.
+    pub opcode: Opcode,
+    /// Whether a `wide` prefix precedes the opcode.
+    pub wide: bool,
+    /// The operands.
+    pub operands: Operands<'a>,
+}
+
+/// An instruction's operands. Branch targets are offsets in the method's code, and may lie outside it.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Operands<'a> {
+    /// Nothing.
+    None,
+    /// A local variable, written out or implied by the opcode.
+    Local(u16),
+    /// The local variable and the amount of `iinc`.
+    Increment(u16, i16),
+    /// The value of `bipush` or `sipush`.
+    Immediate(i16),
+    /// A pool index.
+    Constant(u16),
+    /// A pool index and the two bytes after it: a count and 0 for `invokeinterface`, zeros for `invokedynamic`.
+    Invoke(u16, [u8; 2]),
+    /// The pool index and the dimension count of `multianewarray`.
+    Dimensions(u16, u8),
+    /// The element type code of `newarray`.
+    ArrayType(u8),
+    /// A branch target.
+    Branch(i64),
+    /// The table of a switch.
+    Switch(Switch<'a>),
+}
+
+/// The table of a `tableswitch` or `lookupswitch`.
+#[derive(Clone, Copy, Debug)]
+pub struct Switch<'a> {
+    /// Everything after the opcode.
+    bytes: &'a [u8],
+    offset: u32,
+    lookup: bool,
+}
+
+/// How many bytes align the table of a switch whose opcode stands at `offset`.
+pub(crate) const fn switch_padding(offset: usize) -> usize {
+    3 - offset % 4
+}
+
+impl<'a> Switch<'a> {
+    fn read(reader: &mut Reader<'a>, offset: u32, lookup: bool) -> Result<Self> {
+        let start = *reader;
+        reader.bytes(switch_padding(offset as usize) + 4)?;
+        let first = i64::from(reader.i4()?);
+        let (words, fault) = match lookup {
+            true => (first * 2, "lookupswitch has a negative number of pairs"),
+            false => (i64::from(reader.i4()?) - first + 1, "tableswitch has low above high"),
+        };
+        if words < i64::from(!lookup) {
+            return Err(Error::invalid(start.offset() - 1, fault));
+        }
+        reader.bytes(usize::try_from(words * 4).unwrap_or(usize::MAX))?;
+        Ok(Self { bytes: &start.rest()[..reader.offset() - start.offset()], offset, lookup })
+    }
+
+    /// The bytes between the opcode and the table.
+    pub(crate) fn padding(&self) -> &'a [u8] {
+        &self.bytes[..switch_padding(self.offset as usize)]
+    }
+
+    fn word(&self, number: usize) -> i32 {
+        let at = switch_padding(self.offset as usize) + number * 4;
+        i32::from_be_bytes(std::array::from_fn(|byte| self.bytes[at + byte]))
+    }
+
+    fn target(&self, word: usize) -> i64 {
+        i64::from(self.offset) + i64::from(self.word(word))
+    }
+
+    /// The target for a key that has no case.
+    pub fn default_target(&self) -> i64 {
+        self.target(0)
+    }
+
+    /// Each key with its target, in file order.
+    pub fn cases(&self) -> impl ExactSizeIterator<Item = (i32, i64)> + Clone + use<'a> {
+        let (switch, words) = (*self, self.bytes.len() / 4);
+        let count = if switch.lookup { (words - 2) / 2 } else { words - 3 };
+        (0..count).map(move |case| match switch.lookup {
+            true => (switch.word(2 + case * 2), switch.target(3 + case * 2)),
+            false => (switch.word(1).wrapping_add(case as i32), switch.target(3 + case)),
+        })
+    }
+}
+
+impl<'a> Instruction<'a> {
+    /// Decodes the instruction at `offset` in `code`. An error's offset counts from the start of the code.
+    #[inline]
+    pub(crate) fn decode(code: &'a [u8], offset: usize) -> Result<Self> {
+        let mut reader = Reader::at(code.get(offset..).unwrap_or_default(), offset);
+        let mut opcode = Opcode(reader.u1()?);
+        let form = opcode.info().ok_or_else(|| Error::unknown(offset, "opcode", opcode.0))?.form;
+        let operands = match form {
+            Form::None => Operands::None,
+            Form::ImpliedLocal(slot) => Operands::Local(slot.into()),
+            Form::Local => Operands::Local(reader.u1()?.into()),
+            Form::Increment => Operands::Increment(reader.u1()?.into(), (reader.u1()? as i8).into()),
+            Form::Byte => Operands::Immediate((reader.u1()? as i8).into()),
+            Form::Short => Operands::Immediate(reader.u2()? as i16),
+            Form::NarrowConstant => Operands::Constant(reader.u1()?.into()),
+            Form::Constant | Form::Class | Form::Field | Form::Method => Operands::Constant(reader.u2()?),
+            Form::InterfaceMethod | Form::CallSite => Operands::Invoke(reader.u2()?, reader.array()?),
+            Form::Dimensions => Operands::Dimensions(reader.u2()?, reader.u1()?),
+            Form::ArrayType => Operands::ArrayType(reader.u1()?),
+            Form::Branch => Operands::Branch(offset as i64 + i64::from(reader.u2()? as i16)),
+            Form::WideBranch => Operands::Branch(offset as i64 + i64::from(reader.i4()?)),
+            Form::TableSwitch | Form::LookupSwitch => {
+                Operands::Switch(Switch::read(&mut reader, offset as u32, form == Form::LookupSwitch)?)
+            }
+            Form::Wide => {
+                opcode = Opcode(reader.u1()?);
+                match opcode.info().map(|info| info.form) {
+                    Some(Form::Local) => Operands::Local(reader.u2()?),
+                    Some(Form::Increment) => Operands::Increment(reader.u2()?, reader.u2()? as i16),
+                    _ => return Err(Error::invalid(offset, "wide precedes an instruction that has no wide form")),
+                }
+            }
+        };
+        let length = (reader.offset() - offset) as u32;
+        Ok(Self { offset: offset as u32, length, opcode, wide: form == Form::Wide, operands })
+    }
+
+    #[inline]
+    pub(crate) fn info(&self) -> &'static OpcodeInfo {
+        &OPCODES[usize::from(self.opcode.0)]
+    }
+
+    /// The offset of the instruction after this one.
+    #[inline]
+    pub(crate) fn end(&self) -> u32 {
+        self.offset + self.length
+    }
+
+    /// The pool index among the operands.
+    pub(crate) fn pool_index(&self) -> Option<u16> {
+        match self.operands {
+            Operands::Constant(index) | Operands::Invoke(index, _) | Operands::Dimensions(index, _) => Some(index),
+            _ => None,
+        }
+    }
+
+    /// Visits every offset that the instruction names as a target; a switch's default comes last.
+    #[inline]
+    pub(crate) fn for_each_target(&self, mut visit: impl FnMut(i64)) {
+        match self.operands {
+            Operands::Branch(target) => visit(target),
+            Operands::Switch(switch) => {
+                switch.cases().for_each(|(_, target)| visit(target));
+                visit(switch.default_target());
+            }
+            _ => {}
+        }
+    }
+}
+
+/// The instructions of a method, from [`Code::instructions`](super::Code::instructions).
+#[derive(Clone, Debug)]
+pub struct Instructions<'a> {
+    code: &'a [u8],
+    next: usize,
+    file_offset: usize,
+}
+
+impl<'a> Instructions<'a> {
+    pub(crate) fn new(code: &'a [u8], file_offset: usize) -> Self {
+        Self { code, next: 0, file_offset }
+    }
+}
+
+impl<'a> Iterator for Instructions<'a> {
+    type Item = Result<Instruction<'a>>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        if self.next >= self.code.len() {
+            return None;
+        }
+        let decoded = Instruction::decode(self.code, self.next);
+        self.next = decoded.map_or(self.code.len(), |instruction| instruction.end() as usize);
+        Some(decoded.map_err(|error| Error::new(self.file_offset + error.offset, error.kind)))
+    }
+}

@@ -1,0 +1,29 @@
+//! The binary class file format (JVMS chapter 4).
+//!
+//! [`ClassFile::parse`] borrows the bytes, indexes the constant pool in one pass and leaves attributes undecoded
+//! until they are asked for. It checks structure only; whether a JVM accepts the class is the verifier's question.
+
+pub(crate) mod attribute;
+pub(crate) mod class;
+pub(crate) mod code;
+pub(crate) mod constant;
+pub(crate) mod descriptor;
+pub(crate) mod flags;
+pub(crate) mod frame;
+pub(crate) mod instruction;
+pub mod mutf8;
+pub(crate) mod opcode;
+pub(crate) mod pool;
+pub(crate) mod reader;
+pub(crate) mod version;
+pub(crate) mod writer;
+
+pub use attribute::{Attribute, Attributes};
+pub use class::{ClassFile, Member};
+pub use code::{Code, Handler};
+pub use constant::Constant;
+pub use instruction::{Instruction, Instructions, Operands, Switch};
+pub use opcode::Opcode;
+pub use pool::Pool;
+pub use reader::{Error, ErrorKind};
+pub use version::Version;

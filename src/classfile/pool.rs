@@ -1,0 +1,135 @@
+//! The constant pool (JVMS 4.4), indexed in one pass and decoded on demand.
+
+use super::constant::{Constant, Tag};
+use super::reader::{Error, Reader, Result};
+
+/// A class's constant pool. A lookup answers `None` for an index that is out of range or of another kind.
+#[derive(Clone, Debug, Default)]
+pub struct Pool<'a> {
+    /// Each index's bytes, tag first. Empty at index 0 and after a long or double.
+    entries: Vec<&'a [u8]>,
+}
+
+/// A field or method reference, resolved to its names.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct MemberRef<'a> {
+    pub tag: Tag,
+    pub class_index: u16,
+    pub class: &'a [u8],
+    pub name: &'a [u8],
+    pub descriptor: &'a [u8],
+}
+
+impl<'a> Pool<'a> {
+    /// Reads the entries of a pool whose `constant_pool_count` is `count`.
+    /// On failure the pool keeps the entries before the bad one, and the reader stands at its tag.
+    pub(crate) fn read(&mut self, reader: &mut Reader<'a>, count: u16) -> Result<()> {
+        // A constant takes three bytes or more, so a false count cannot size the allocation.
+        self.entries.reserve(usize::from(count).min(reader.rest().len() / 3) + 2);
+        self.entries.push(&[]);
+        while self.entries.len() < usize::from(count) {
+            let mut ahead = *reader;
+            let tag = Tag(ahead.u1()?);
+            let mut size = tag.fixed_size().ok_or_else(|| Error::unknown(reader.offset(), "constant tag", tag.0))?;
+            if tag == Tag::UTF8 {
+                size += usize::from(ahead.u2()?);
+            }
+            self.entries.push(reader.bytes(1 + size)?);
+            if tag.slots() == 2 {
+                self.entries.push(&[]);
+            }
+        }
+        Ok(())
+    }
+
+    /// One more than the highest index, as `constant_pool_count` is in a proper class.
+    pub fn count(&self) -> usize {
+        self.entries.len()
+    }
+
+    /// The constant's bytes, tag first; empty where no constant starts.
+    #[inline]
+    pub(crate) fn raw(&self, index: u16) -> &'a [u8] {
+        self.entries.get(usize::from(index)).copied().unwrap_or_default()
+    }
+
+    #[inline]
+    pub(crate) fn tag(&self, index: u16) -> Option<Tag> {
+        self.raw(index).first().copied().map(Tag)
+    }
+
+    /// The constant at `index`.
+    #[inline]
+    pub fn get(&self, index: u16) -> Option<Constant<'a>> {
+        let (&tag, body) = self.raw(index).split_first()?;
+        let u2 = |at: usize| u16::from_be_bytes([body[at], body[at + 1]]);
+        Some(match Tag(tag) {
+            Tag::UTF8 => Constant::Utf8(&body[2..]),
+            Tag::INTEGER => Constant::Integer(i32::from_be_bytes(*body.first_chunk()?)),
+            Tag::FLOAT => Constant::Float(u32::from_be_bytes(*body.first_chunk()?)),
+            Tag::LONG => Constant::Long(i64::from_be_bytes(*body.first_chunk()?)),
+            Tag::DOUBLE => Constant::Double(u64::from_be_bytes(*body.first_chunk()?)),
+            Tag::CLASS => Constant::Class(u2(0)),
+            Tag::STRING => Constant::String(u2(0)),
+            Tag::FIELDREF => Constant::Fieldref(u2(0), u2(2)),
+            Tag::METHODREF => Constant::Methodref(u2(0), u2(2)),
+            Tag::INTERFACE_METHODREF => Constant::InterfaceMethodref(u2(0), u2(2)),
+            Tag::NAME_AND_TYPE => Constant::NameAndType(u2(0), u2(2)),
+            Tag::METHOD_HANDLE => Constant::MethodHandle(body[0], u2(1)),
+            Tag::METHOD_TYPE => Constant::MethodType(u2(0)),
+            Tag::DYNAMIC => Constant::Dynamic(u2(0), u2(2)),
+            Tag::INVOKE_DYNAMIC => Constant::InvokeDynamic(u2(0), u2(2)),
+            Tag::MODULE => Constant::Module(u2(0)),
+            Tag::PACKAGE => Constant::Package(u2(0)),
+            _ => return None,
+        })
+    }
+
+    /// Every constant with its index, in order.
+    pub fn iter(&self) -> impl Iterator<Item = (u16, Constant<'a>)> {
+        (1..=u16::MAX).take(self.count()).filter_map(|index| Some((index, self.get(index)?)))
+    }
+
+    /// The text of a `Utf8` constant, in modified UTF-8.
+    #[inline]
+    pub fn utf8(&self, index: u16) -> Option<&'a [u8]> {
+        match self.raw(index) {
+            [tag, _, _, text @ ..] if Tag(*tag) == Tag::UTF8 => Some(text),
+            _ => None,
+        }
+    }
+
+    /// The name in a `Class` constant.
+    #[inline]
+    pub fn class_name(&self, index: u16) -> Option<&'a [u8]> {
+        self.text_of(Tag::CLASS, index)
+    }
+
+    /// The text behind a constant that has the given tag and consists of one `Utf8` index.
+    #[inline]
+    pub(crate) fn text_of(&self, tag: Tag, index: u16) -> Option<&'a [u8]> {
+        match *self.raw(index) {
+            [found, high, low] if Tag(found) == tag => self.utf8(u16::from_be_bytes([high, low])),
+            _ => None,
+        }
+    }
+
+    /// The name and the descriptor in a `NameAndType` constant.
+    #[inline]
+    pub fn name_and_type(&self, index: u16) -> Option<(&'a [u8], &'a [u8])> {
+        let Constant::NameAndType(name, descriptor) = self.get(index)? else { return None };
+        Some((self.utf8(name)?, self.utf8(descriptor)?))
+    }
+
+    #[inline]
+    pub(crate) fn member(&self, index: u16) -> Option<MemberRef<'a>> {
+        let (Constant::Fieldref(class_index, name_and_type)
+        | Constant::Methodref(class_index, name_and_type)
+        | Constant::InterfaceMethodref(class_index, name_and_type)) = self.get(index)?
+        else {
+            return None;
+        };
+        let (name, descriptor) = self.name_and_type(name_and_type)?;
+        Some(MemberRef { tag: self.tag(index)?, class_index, class: self.class_name(class_index)?, name, descriptor })
+    }
+}

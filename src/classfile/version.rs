@@ -1,0 +1,30 @@
+//! Class file versions (JVMS 4.1).
+
+use std::fmt;
+
+/// A class file's version. Versions order by major number, then minor.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Version {
+    /// 45 for Java 1.1; from Java 5 on, the release number plus 44.
+    pub major: u16,
+    /// 0 since Java 12, or 65535 in a class that uses preview features.
+    pub minor: u16,
+}
+
+impl Version {
+    /// The major version of the newest Java release whose format is known in full.
+    pub(crate) const NEWEST_MAJOR: u16 = 69;
+    /// The minor version that marks the use of preview features.
+    pub(crate) const PREVIEW_MINOR: u16 = 0xFFFF;
+
+    /// The version `major.minor`.
+    pub const fn new(major: u16, minor: u16) -> Self {
+        Self { major, minor }
+    }
+}
+
+impl fmt::Display for Version {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}.{}", self.major, self.minor)
+    }
+}

@@ -1,0 +1,13 @@
+//! Every limit that classforge sets itself. Each lies above anything that a real compiler produces.
+
+/// How deeply braces, annotations and dynamic constants may nest.
+pub const NESTING: usize = 128;
+
+/// The largest source text, class file or inflated archive entry, in bytes.
+pub const INPUT_SIZE: usize = 256 << 20;
+
+/// The largest class file that an assembler writes, in bytes.
+pub const OUTPUT_SIZE: usize = 256 << 20;
+
+/// How many errors an assembler reports for one source before it stops reading.
+pub const ERRORS_PER_SOURCE: usize = 100;

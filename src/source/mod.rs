@@ -1,0 +1,12 @@
+//! What the three text formats share: source text, spans, diagnostics, literals and the assemblers' result.
+//!
+//! The assemblers read bytes that should be UTF-8. They check that only inside strings and names, so legacy bytes in
+//! a comment do no harm.
+
+pub(crate) mod assembly;
+pub(crate) mod diagnostic;
+pub(crate) mod print;
+pub(crate) mod scan;
+
+pub use assembly::{AssembledClass, Assembly};
+pub use diagnostic::{Diagnostic, Severity, Span};

@@ -1,0 +1,143 @@
+//! Printing that the formats share: numbers, columns and escaped text, straight into a byte buffer.
+
+use crate::classfile::mutf8::{self, Piece};
+
+const HEX_DIGITS: &[u8; 16] = b"0123456789ABCDEF";
+
+/// Text output without `format!`.
+pub(crate) trait Print {
+    fn text(&mut self, text: &str);
+    fn number(&mut self, value: impl itoa::Integer);
+    /// The lowest `digits` hexadecimal digits of `value`, in upper case, without a prefix.
+    fn hex(&mut self, value: u64, digits: usize);
+    fn spaces(&mut self, count: usize);
+    /// Pads what was printed from offset `start` on to `width` bytes, with one space at least.
+    fn pad(&mut self, start: usize, width: usize);
+    /// Modified UTF-8 with the escapes that [`unescape`](super::scan::unescape) reads. The result has no control
+    /// or invisible character and no line break, so it is as safe in a `//` comment as in a string.
+    fn escaped(&mut self, bytes: &[u8]);
+    /// [`Print::escaped`] between double quotes.
+    fn quoted(&mut self, bytes: &[u8]);
+}
+
+impl Print for Vec<u8> {
+    #[inline]
+    fn text(&mut self, text: &str) {
+        self.extend_from_slice(text.as_bytes());
+    }
+
+    #[inline]
+    fn number(&mut self, value: impl itoa::Integer) {
+        self.text(itoa::Buffer::new().format(value));
+    }
+
+    #[inline]
+    fn hex(&mut self, value: u64, digits: usize) {
+        self.extend((0..digits).rev().map(|digit| HEX_DIGITS[(value >> (digit * 4)) as usize & 0xF]));
+    }
+
+    #[inline]
+    fn spaces(&mut self, count: usize) {
+        // A copy of fixed size is a few stores, where one of any size is a call.
+        const RUN: [u8; 32] = [b' '; 32];
+        let end = self.len() + count;
+        while self.len() < end {
+            self.extend_from_slice(&RUN);
+        }
+        self.truncate(end);
+    }
+
+    #[inline]
+    fn pad(&mut self, start: usize, width: usize) {
+        self.spaces((start + width).saturating_sub(self.len()).max(1));
+    }
+
+    #[inline]
+    fn escaped(&mut self, mut bytes: &[u8]) {
+        loop {
+            let (plain, rest) = bytes.split_at(plain_prefix(bytes));
+            self.extend_from_slice(plain);
+            if rest.is_empty() {
+                return;
+            }
+            bytes = &rest[escape_piece(self, rest)..];
+        }
+    }
+
+    #[inline]
+    fn quoted(&mut self, bytes: &[u8]) {
+        self.push(b'"');
+        self.escaped(bytes);
+        self.push(b'"');
+    }
+}
+
+/// Modified UTF-8 as text that is safe to show, for messages.
+pub(crate) fn displayable(bytes: &[u8]) -> String {
+    let mut out = Vec::with_capacity(bytes.len());
+    out.escaped(bytes);
+    String::from_utf8_lossy(&out).into_owned()
+}
+
+/// How many leading bytes are printable ASCII other than `"` and `\`.
+#[inline]
+pub(crate) fn plain_prefix(bytes: &[u8]) -> usize {
+    const ONES: u64 = u64::from_le_bytes([1; 8]);
+    let (words, tail) = bytes.as_chunks::<8>();
+    for (number, &word) in words.iter().enumerate() {
+        // Each term sets a byte's top bit for one kind of stop. Carries only disturb bytes after the first stop.
+        let word = u64::from_le_bytes(word);
+        let equals = |byte: u8| (word ^ (ONES * u64::from(byte))).wrapping_sub(ONES);
+        let stops = word | word.wrapping_add(ONES) | word.wrapping_sub(ONES * 0x20) | equals(b'"') | equals(b'\\');
+        if stops & (ONES * 0x80) != 0 {
+            return number * 8 + (stops & (ONES * 0x80)).trailing_zeros() as usize / 8;
+        }
+    }
+    words.len() * 8
+        + tail.iter().take_while(|&&byte| matches!(byte, b' '..=b'~') && byte != b'"' && byte != b'\\').count()
+}
+
+/// Prints the first piece of `bytes`, and returns its length.
+fn escape_piece(out: &mut Vec<u8>, bytes: &[u8]) -> usize {
+    let Some((piece, length)) = mutf8::first_piece(bytes) else { return 0 };
+    let unit = |out: &mut Vec<u8>, unit: u16| {
+        out.text("\\u");
+        out.hex(unit.into(), 4);
+    };
+    match piece {
+        Piece::Char('"') => out.text("\\\""),
+        Piece::Char('\\') => out.text("\\\\"),
+        Piece::Char('\n') => out.text("\\n"),
+        Piece::Char('\r') => out.text("\\r"),
+        Piece::Char('\t') => out.text("\\t"),
+        Piece::Char(character) => character.encode_utf16(&mut [0; 2]).iter().for_each(|&half| unit(out, half)),
+        Piece::Surrogate(half) => unit(out, half),
+        Piece::Byte(byte) => {
+            out.text("\\x");
+            out.hex(byte.into(), 2);
+        }
+    }
+    length
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_byte_stops_a_plain_run_exactly_when_it_needs_an_escape() {
+        for byte in 0..=255 {
+            for at in 0..11 {
+                let mut text = [b'a'; 11];
+                text[at] = byte;
+                let plain = matches!(byte, b' '..=b'~') && byte != b'"' && byte != b'\\';
+                assert_eq!(plain_prefix(&text), if plain { 11 } else { at }, "byte {byte} at {at}");
+            }
+        }
+    }
+
+    #[test]
+    fn nothing_invisible_is_printed() {
+        assert_eq!(displayable(b"a\"\x1B\xC0\x80\xE2\x80\xAE\xFF\n"), r#"a\"\u001B\u0000\u202E\xFF\n"#);
+    }
+}
