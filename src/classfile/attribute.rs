@@ -1,5 +1,9 @@
 //! Attributes (JVMS 4.7): the known kinds, one row each, and lists of them as a file holds them.
 
+use super::annotation::{ANNOTATIONS, ELEMENT_VALUE, PARAMETER_ANNOTATIONS, TYPE_ANNOTATIONS};
+use super::flags::Owner;
+use super::layout::{Field, Layout, Shape, flags, index, indices};
+use super::layouts::*;
 use super::pool::Pool;
 use super::reader::{Reader, Result};
 
@@ -14,7 +18,7 @@ pub(crate) enum Place {
 }
 
 macro_rules! attribute_kinds {
-    ($($id:ident $since:literal [$($place:ident)*];)*) => {
+    ($($id:ident $since:literal [$($place:ident)*] $layout:expr;)*) => {
         /// An attribute whose layout is known. Each variant is spelt as the attribute's name.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub(crate) enum AttributeKind {
@@ -45,6 +49,13 @@ macro_rules! attribute_kinds {
                 }
             }
 
+            /// The items of the body.
+            #[inline]
+            pub fn layout(self) -> Layout {
+                const LAYOUTS: &[Layout] = &[$($layout),*];
+                LAYOUTS[self as usize]
+            }
+
             pub fn allowed_in(self, place: Place) -> bool {
                 match self {
                     $(Self::$id => matches!(place, $(Place::$place)|*),)*
@@ -55,41 +66,41 @@ macro_rules! attribute_kinds {
 }
 
 attribute_kinds! {
-    ConstantValue 45 [Field];
-    Code 45 [Method];
-    LineNumberTable 45 [Code];
-    LocalVariableTable 45 [Code];
-    LocalVariableTypeTable 49 [Code];
-    StackMapTable 50 [Code];
-    StackMap 45 [Code];
-    Exceptions 45 [Method];
-    MethodParameters 52 [Method];
-    AnnotationDefault 49 [Method];
-    Synthetic 45 [Class Field Method];
-    Deprecated 45 [Class Field Method];
-    Signature 49 [Class Field Method RecordComponent];
-    SourceFile 45 [Class];
-    SourceDebugExtension 49 [Class];
-    RuntimeVisibleAnnotations 49 [Class Field Method RecordComponent];
-    RuntimeInvisibleAnnotations 49 [Class Field Method RecordComponent];
-    RuntimeVisibleTypeAnnotations 52 [Class Field Method Code RecordComponent];
-    RuntimeInvisibleTypeAnnotations 52 [Class Field Method Code RecordComponent];
-    RuntimeVisibleParameterAnnotations 49 [Method];
-    RuntimeInvisibleParameterAnnotations 49 [Method];
-    EnclosingMethod 49 [Class];
-    NestHost 55 [Class];
-    NestMembers 55 [Class];
-    PermittedSubclasses 61 [Class];
-    Record 60 [Class];
-    Module 53 [Class];
-    ModulePackages 53 [Class];
-    ModuleMainClass 53 [Class];
-    ModuleTarget 53 [Class];
-    ModuleHashes 53 [Class];
-    ModuleResolution 53 [Class];
-    BootstrapMethods 51 [Class];
-    InnerClasses 45 [Class];
-    LoadableDescriptors 67 [Class];
+    ConstantValue 45 [Field] &[index("constantvalue_index")];
+    Code 45 [Method] CODE;
+    LineNumberTable 45 [Code] LINE_NUMBERS;
+    LocalVariableTable 45 [Code] LOCAL_VARIABLES;
+    LocalVariableTypeTable 49 [Code] LOCAL_VARIABLE_TYPES;
+    StackMapTable 50 [Code] STACK_MAP_TABLE;
+    StackMap 45 [Code] STACK_MAP;
+    Exceptions 45 [Method] &[indices("number_of_exceptions", "exception_index_table")];
+    MethodParameters 52 [Method] METHOD_PARAMETERS;
+    AnnotationDefault 49 [Method] &[ELEMENT_VALUE];
+    Synthetic 45 [Class Field Method] &[];
+    Deprecated 45 [Class Field Method] &[];
+    Signature 49 [Class Field Method RecordComponent] &[index("signature_index")];
+    SourceFile 45 [Class] &[index("sourcefile_index")];
+    SourceDebugExtension 49 [Class] &[Field { name: "debug_extension", shape: Shape::Rest }];
+    RuntimeVisibleAnnotations 49 [Class Field Method RecordComponent] ANNOTATIONS;
+    RuntimeInvisibleAnnotations 49 [Class Field Method RecordComponent] ANNOTATIONS;
+    RuntimeVisibleTypeAnnotations 52 [Class Field Method Code RecordComponent] TYPE_ANNOTATIONS;
+    RuntimeInvisibleTypeAnnotations 52 [Class Field Method Code RecordComponent] TYPE_ANNOTATIONS;
+    RuntimeVisibleParameterAnnotations 49 [Method] PARAMETER_ANNOTATIONS;
+    RuntimeInvisibleParameterAnnotations 49 [Method] PARAMETER_ANNOTATIONS;
+    EnclosingMethod 49 [Class] &[index("class_index"), index("method_index")];
+    NestHost 55 [Class] &[index("host_class_index")];
+    NestMembers 55 [Class] &[indices("number_of_classes", "classes")];
+    PermittedSubclasses 61 [Class] &[indices("number_of_classes", "classes")];
+    Record 60 [Class] RECORD;
+    Module 53 [Class] MODULE;
+    ModulePackages 53 [Class] &[indices("package_count", "package_index")];
+    ModuleMainClass 53 [Class] &[index("main_class_index")];
+    ModuleTarget 53 [Class] &[index("target_platform_index")];
+    ModuleHashes 53 [Class] MODULE_HASHES;
+    ModuleResolution 53 [Class] &[flags("resolution_flags", Owner::Resolution)];
+    BootstrapMethods 51 [Class] BOOTSTRAP_METHODS;
+    InnerClasses 45 [Class] INNER_CLASSES;
+    LoadableDescriptors 67 [Class] &[indices("number_of_descriptors", "descriptors")];
 }
 
 /// One attribute, undecoded.

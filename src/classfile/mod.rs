@@ -3,6 +3,7 @@
 //! [`ClassFile::parse`] borrows the bytes, indexes the constant pool in one pass and leaves attributes undecoded
 //! until they are asked for. It checks structure only; whether a JVM accepts the class is the verifier's question.
 
+pub(crate) mod annotation;
 pub(crate) mod attribute;
 pub(crate) mod class;
 pub(crate) mod code;
@@ -11,11 +12,14 @@ pub(crate) mod descriptor;
 pub(crate) mod flags;
 pub(crate) mod frame;
 pub(crate) mod instruction;
+pub(crate) mod layout;
+mod layouts;
 pub mod mutf8;
 pub(crate) mod opcode;
 pub(crate) mod pool;
 pub(crate) mod reader;
 pub(crate) mod version;
+pub(crate) mod walk;
 pub(crate) mod writer;
 
 pub use attribute::{Attribute, Attributes};

@@ -28,18 +28,25 @@ impl<'a> Pool<'a> {
         self.entries.reserve(usize::from(count).min(reader.rest().len() / 3) + 2);
         self.entries.push(&[]);
         while self.entries.len() < usize::from(count) {
-            let mut ahead = *reader;
-            let tag = Tag(ahead.u1()?);
-            let mut size = tag.fixed_size().ok_or_else(|| Error::unknown(reader.offset(), "constant tag", tag.0))?;
-            if tag == Tag::UTF8 {
-                size += usize::from(ahead.u2()?);
-            }
-            self.entries.push(reader.bytes(1 + size)?);
-            if tag.slots() == 2 {
+            let constant = Self::read_constant(reader)?;
+            self.entries.push(constant);
+            if Tag(constant[0]).slots() == 2 {
                 self.entries.push(&[]);
             }
         }
         Ok(())
+    }
+
+    /// Reads one constant, tag first. On failure the reader has not moved.
+    #[inline]
+    pub(super) fn read_constant(reader: &mut Reader<'a>) -> Result<&'a [u8]> {
+        let mut ahead = *reader;
+        let tag = Tag(ahead.u1()?);
+        let mut size = tag.fixed_size().ok_or_else(|| Error::unknown(reader.offset(), "constant tag", tag.0))?;
+        if tag == Tag::UTF8 {
+            size += usize::from(ahead.u2()?);
+        }
+        reader.bytes(1 + size)
     }
 
     /// One more than the highest index, as `constant_pool_count` is in a proper class.
