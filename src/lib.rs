@@ -4,12 +4,17 @@
 //!
 //! | Module | Job |
 //! | --- | --- |
+//! | [`archive`] | Directories, jars, jmods and jimages as named entries; the class path and the JDK. |
 //! | [`source`] | Source text, spans, diagnostics, and the literals that the formats share. |
 //! | [`classfile`] | The binary format: pool, opcodes, flags, descriptors, attributes, and the reader. |
 
 // TODO: remove once every layer has its callers.
 #![allow(dead_code, unused_imports)]
 
+pub mod archive;
 pub mod classfile;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
 pub(crate) mod limits;
 pub mod source;

@@ -11,3 +11,6 @@ pub const OUTPUT_SIZE: usize = 256 << 20;
 
 /// How many errors an assembler reports for one source before it stops reading.
 pub const ERRORS_PER_SOURCE: usize = 100;
+
+/// How many messages the command line shows for one source; the rest are counted.
+pub const MESSAGES_PER_SOURCE: usize = 500;

@@ -4,9 +4,11 @@
 //! a comment do no harm.
 
 pub(crate) mod assembly;
+mod decode;
 pub(crate) mod diagnostic;
 pub(crate) mod print;
 pub(crate) mod scan;
 
 pub use assembly::{AssembledClass, Assembly};
+pub use decode::{Encoding, UnknownEncoding, decode};
 pub use diagnostic::{Diagnostic, Severity, Span};

@@ -1,0 +1,58 @@
+//! Failures to read or write a container.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use super::name;
+use crate::limits;
+
+/// Why a file, a directory or an archive could not be read, and which.
+#[derive(Debug, thiserror::Error)]
+#[error("{}: {kind}", name::show_path(path))]
+#[non_exhaustive]
+pub struct Error {
+    /// The file or directory; empty for an archive in memory.
+    pub path: PathBuf,
+    /// The cause.
+    pub kind: ErrorKind,
+}
+
+/// The cause of an [`Error`].
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The operating system refused.
+    #[error("{0}")]
+    Io(#[from] io::Error),
+    /// The container does not follow its format.
+    #[error("{what} at offset {offset}")]
+    Damaged {
+        /// What is wrong.
+        what: &'static str,
+        /// The position in the container, in bytes.
+        offset: u64,
+    },
+    /// The container is sound, but uses something that cannot be read here.
+    #[error("{0}")]
+    Unsupported(String),
+    /// A file or an inflated entry is larger than the input limit.
+    #[error("larger than the input limit of {} MiB", limits::INPUT_SIZE >> 20)]
+    TooLarge,
+}
+
+impl ErrorKind {
+    pub(crate) fn damaged(what: &'static str, offset: u64) -> Self {
+        Self::Damaged { what, offset }
+    }
+
+    pub(crate) fn at(self, path: &Path) -> Error {
+        Error { path: path.to_owned(), kind: self }
+    }
+}
+
+pub(crate) type Result<T> = std::result::Result<T, ErrorKind>;
+
+/// A size that a file declares, if it is within the input limit.
+pub(crate) fn within_limit(size: u64) -> Result<usize> {
+    usize::try_from(size).ok().filter(|&size| size <= limits::INPUT_SIZE).ok_or(ErrorKind::TooLarge)
+}

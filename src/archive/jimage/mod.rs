@@ -1,0 +1,191 @@
+//! The jimage format of a JDK's `lib/modules`.
+//!
+//! A header is followed by a perfect hash table (redirects, then offsets of locations), the locations, the strings
+//! that they refer to, and the resources. Numbers are in the byte order of the JDK's platform.
+
+mod compression;
+
+use super::container::Entry;
+use super::error::{ErrorKind, Result};
+use super::storage::Storage;
+use crate::classfile::mutf8;
+use crate::limits;
+
+const MAGIC: u32 = 0xCAFE_DADA;
+const MAJOR_VERSION: u32 = 1;
+const HEADER_SIZE: u64 = 28;
+const HASH_PRIME: u32 = 0x0100_0193;
+
+#[derive(Debug)]
+pub(super) struct Jimage {
+    storage: Storage,
+    big_endian: bool,
+    table_length: u32,
+    locations: u64,
+    strings: u64,
+    resources: u64,
+}
+
+/// A resource's name, as offsets of strings, and its place.
+struct Location {
+    module: u64,
+    parent: u64,
+    base: u64,
+    extension: u64,
+    offset: u64,
+    /// 0 if the resource is not compressed.
+    packed_size: u64,
+    size: u64,
+}
+
+impl Jimage {
+    pub fn recognises(storage: &Storage) -> bool {
+        storage.array(0).is_ok_and(|magic| magic == MAGIC.to_le_bytes() || magic == MAGIC.to_be_bytes())
+    }
+
+    /// Reads the header only: a lookup then costs a few small reads, where the whole index is megabytes.
+    pub fn open(storage: Storage) -> Result<Self> {
+        let header: [u8; HEADER_SIZE as usize] = storage.array(0)?;
+        let big_endian = header.starts_with(&MAGIC.to_be_bytes());
+        let field = |index: usize| number(&header[index * 4..][..4], big_endian);
+        let major = field(1) >> 16;
+        if major != u64::from(MAJOR_VERSION) {
+            return Err(ErrorKind::Unsupported(format!("jimage version {major} is not known")));
+        }
+        let locations = HEADER_SIZE + field(4) * 8;
+        let strings = locations + field(5);
+        let resources = strings + field(6);
+        storage.check(0, resources)?;
+        Ok(Self { storage, big_endian, table_length: field(4) as u32, locations, strings, resources })
+    }
+
+    pub fn entries(&self) -> Result<Vec<Entry>> {
+        let mut index = Vec::new();
+        self.storage.read(0, self.resources, &mut index)?;
+        let index = Self { storage: Storage::Memory(index), ..*self };
+        let (mut entries, mut total) = (Vec::new(), 0);
+        for slot in 0..index.table_length {
+            let record = index.record(slot)?;
+            let name = index.name(&index.location(record)?)?;
+            total += name.len();
+            if total > limits::INPUT_SIZE {
+                return Err(ErrorKind::TooLarge);
+            }
+            // The image also describes its own directory tree, under two made-up modules.
+            match name.strip_prefix(b"/") {
+                Some(name) if !name.starts_with(b"modules/") && !name.starts_with(b"packages/") => {
+                    entries.push(Entry::new(mutf8::decode_lossy(name).as_bytes().into(), record, false));
+                }
+                _ => {}
+            }
+        }
+        entries.sort_by(|a, b| a.name().cmp(b.name()));
+        Ok(entries)
+    }
+
+    pub fn read(&self, record: u32, out: &mut Vec<u8>) -> Result<()> {
+        let location = self.location(record)?;
+        let start = self.resources.saturating_add(location.offset);
+        if location.packed_size == 0 {
+            return self.storage.read(start, location.size, out);
+        }
+        self.storage.read(start, location.packed_size, out)?;
+        compression::unpack(self, start, out)
+    }
+
+    /// Reads the class of this internal name, and returns the module that holds it.
+    pub fn find_class(&self, name: &[u8], out: &mut Vec<u8>) -> Result<Option<Vec<u8>>> {
+        let Some(slash) = memchr::memrchr(b'/', name) else { return Ok(None) };
+        let mut key = b"/packages/".to_vec();
+        key.extend(name[..slash].iter().map(|&byte| if byte == b'/' { b'.' } else { byte }));
+        let Some(record) = self.find(&key)? else { return Ok(None) };
+        // Each row is a flag word and the name of a module that has the package, or a package below it.
+        let mut rows = Vec::new();
+        self.read(record, &mut rows)?;
+        for row in rows.chunks_exact(8) {
+            let mut module = Vec::new();
+            self.string(number(&row[4..], self.big_endian), &mut module)?;
+            if let Some(record) = self.find(&[b"/", &module[..], b"/", name, b".class"].concat())? {
+                self.read(record, out)?;
+                return Ok(Some(module));
+            }
+        }
+        Ok(None)
+    }
+
+    fn find(&self, name: &[u8]) -> Result<Option<u32>> {
+        if self.table_length == 0 {
+            return Ok(None);
+        }
+        let slot = |seed: u32| {
+            let hash = name.iter().fold(seed, |hash, &byte| hash.wrapping_mul(HASH_PRIME) ^ u32::from(byte));
+            (hash & 0x7FFF_FFFF) % self.table_length
+        };
+        let record = match self.table_word(slot(HASH_PRIME).into())? as i32 {
+            0 => return Ok(None),
+            direct @ ..0 => self.record(!direct as u32)?,
+            seed => self.record(slot(seed as u32))?,
+        };
+        Ok((self.name(&self.location(record)?)? == name).then_some(record))
+    }
+
+    fn record(&self, slot: u32) -> Result<u32> {
+        self.table_word(u64::from(self.table_length) + u64::from(slot))
+    }
+
+    fn table_word(&self, index: u64) -> Result<u32> {
+        Ok(number(&self.storage.array::<4>(HEADER_SIZE + index * 4)?, self.big_endian) as u32)
+    }
+
+    /// A location is a run of values, each after a byte with its kind and its length. Kind 0 ends it.
+    fn location(&self, record: u32) -> Result<Location> {
+        let start = self.locations + u64::from(record);
+        let mut buffer = [0; 96];
+        let mut rest = self.storage.peek(start, &mut buffer)?;
+        let mut values = [0; 32];
+        while let Some((&head, after)) = rest.split_first() {
+            if head >> 3 == 0 {
+                let [_, module, parent, base, extension, offset, packed_size, size, ..] = values;
+                return Ok(Location { module, parent, base, extension, offset, packed_size, size });
+            }
+            let Some((value, after)) = after.split_at_checked(usize::from(head & 7) + 1) else { break };
+            (values[usize::from(head >> 3)], rest) = (number(value, true), after);
+        }
+        Err(ErrorKind::damaged("a resource's location does not end", start))
+    }
+
+    /// `/module/parent/base.extension`, without the parts that are empty.
+    fn name(&self, location: &Location) -> Result<Vec<u8>> {
+        let mut name = Vec::with_capacity(96);
+        let parts = [("/", location.module, "/"), ("", location.parent, "/"), ("", location.base, "")];
+        for (before, string, after) in parts.into_iter().chain([(".", location.extension, "")]) {
+            // The string at offset 0 is the empty one.
+            if string != 0 {
+                name.extend(before.bytes());
+                self.string(string, &mut name)?;
+                name.extend(after.bytes());
+            }
+        }
+        Ok(name)
+    }
+
+    /// Appends a string, which is modified UTF-8 up to a NUL.
+    fn string(&self, offset: u64, out: &mut Vec<u8>) -> Result<()> {
+        let start = self.strings.saturating_add(offset);
+        let mut buffer = [0; 128];
+        for at in (start..self.resources.min(start.saturating_add(1 << 16))).step_by(buffer.len()) {
+            let chunk = self.storage.peek(at, &mut buffer)?;
+            let end = memchr::memchr(0, chunk);
+            out.extend_from_slice(&chunk[..end.unwrap_or(chunk.len())]);
+            if end.is_some() {
+                return Ok(());
+            }
+        }
+        Err(ErrorKind::damaged("a string does not end", start))
+    }
+}
+
+fn number(bytes: &[u8], big_endian: bool) -> u64 {
+    let append = |value: u64, &byte: &u8| value << 8 | u64::from(byte);
+    if big_endian { bytes.iter().fold(0, append) } else { bytes.iter().rev().fold(0, append) }
+}

@@ -1,0 +1,35 @@
+//! Directories, jars, jmods and jimages as named entries, and the class path that is made of them.
+//!
+//! ```no_run
+//! use classforge::archive::Archive;
+//!
+//! let jar = Archive::open("app.jar")?;
+//! let mut bytes = Vec::new();
+//! for entry in jar.entries()?.iter().filter(|entry| entry.is_class()) {
+//!     jar.read(entry, &mut bytes)?;
+//!     println!("{}: {} bytes", String::from_utf8_lossy(entry.name()), bytes.len());
+//! }
+//! # Ok::<(), classforge::archive::Error>(())
+//! ```
+
+mod class_path;
+mod container;
+mod directory;
+mod error;
+mod inflate;
+mod jdk;
+mod jimage;
+pub(crate) mod manifest;
+pub(crate) mod name;
+pub(crate) mod storage;
+pub(crate) mod zip;
+
+#[cfg(feature = "cli")]
+pub(crate) mod atomic;
+#[cfg(feature = "cli")]
+pub(crate) mod tree;
+
+pub use class_path::{ClassPath, FoundClass};
+pub use container::{Archive, Entry};
+pub use error::{Error, ErrorKind};
+pub use jdk::Jdk;

@@ -1,0 +1,128 @@
+//! `dis`: class files to text.
+
+use std::borrow::Cow;
+use std::path::PathBuf;
+
+use rustc_hash::FxHashMap;
+
+use super::format::{DisassembleOptions, Format};
+use super::input::{self, Input};
+use super::layout::{self, Plan};
+use super::output::{Destination, Output, OutputArgs};
+use super::report::{Failure, Report, Result};
+use super::session::Session;
+use crate::archive::{name, tree, zip};
+use crate::classfile::{ClassFile, mutf8};
+
+/// Disassemble class files to jasm, jcod or ccode
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  classforge dis Hello.class                    print jasm
+  classforge dis --exact Hello.class            jasm that assembles to the same bytes
+  classforge dis --format jcod Hello.class      the file's structure, byte by byte
+  classforge dis app.jar -d src                 a file for each class, and the resources")]
+pub(super) struct Args {
+    /// Class files, directories, archives, a JDK's lib/modules, or `-` for standard input
+    #[arg(required = true, value_name = "INPUT")]
+    inputs: Vec<PathBuf>,
+    #[command(flatten)]
+    output: OutputArgs,
+    /// The language to write [default: that of -o FILE's extension, else jasm]
+    #[arg(short, long)]
+    format: Option<Format>,
+    /// Write jasm that assembles to the same bytes, as jcod and ccode always do
+    #[arg(long)]
+    exact: bool,
+    /// Leave stack map frames and maxima out of jasm, for `asm --frames compute` to supply
+    #[arg(long, conflicts_with = "exact")]
+    no_frames: bool,
+}
+
+pub(super) fn run(args: &Args, session: &Session) -> Result {
+    let destination = args.output.destination(Destination::Stream).unwrap_or(Destination::Stream);
+    let format = args.format.unwrap_or_else(|| match &destination {
+        Destination::Single(Some(path)) => Format::of_name(path.as_os_str().as_encoded_bytes()).unwrap_or_default(),
+        _ => Format::default(),
+    });
+    if args.no_frames && format != Format::Jasm {
+        return Err(Failure::trouble("--no-frames is for jasm; the other formats keep every byte"));
+    }
+    destination.spare(&args.inputs)?;
+    let wanted = |input: &Input| input.is_class() || args.output.copies(input, &destination);
+    let inputs = input::collect(session, &args.inputs, "class files", wanted);
+    let output = Output::open(&destination)?;
+    let is_tree = matches!(destination, Destination::Directory(_) | Destination::Archive(_));
+    let mut renamed = FxHashMap::default();
+    for entries in inputs.chunk_by(Input::is_beside).filter(|inputs| is_tree && inputs[0].entry().is_some()) {
+        let keeps_resources = args.output.copies(&entries[0], &destination);
+        renamed.extend(session.report(|report| prepare(entries, format, keeps_resources, &output, report)));
+    }
+    session.each(&inputs, |input, buffers, report| {
+        if input.is_directory() {
+            return create_directory(input, &output, report);
+        }
+        let Some(bytes) = report.check(input.read(&mut buffers.input)) else { return };
+        let (path, usual) = match input.entry() {
+            Some(_) => (Some(entry_path(input)), layout::usual_name(input, format)),
+            None => place_file(input, bytes, is_tree, format),
+        };
+        let name = renamed.get(&input.order).map_or(usual, Cow::from);
+        if input.entry().is_some() && !input.is_class() {
+            return output.write(input, &name, bytes, report);
+        }
+        let text = &mut buffers.output;
+        text.clear();
+        format.disassemble(bytes, DisassembleOptions { path, exact: args.exact, no_frames: args.no_frames }, text);
+        output.write(input, &name, text, report);
+    });
+    output.finish(session)
+}
+
+/// Finds the entries of one directory or archive their files, and writes what `asm` needs to rebuild it.
+fn prepare<'a>(
+    entries: &'a [Input],
+    format: Format,
+    keeps_resources: bool,
+    output: &Output<'a>,
+    report: &mut Report,
+) -> FxHashMap<usize, Vec<u8>> {
+    let (first, plan) = (&entries[0], Plan::new(entries, format, report));
+    if let Some(layout) = &plan.layout {
+        output.write(first, layout::LAYOUT_FILE, layout, report);
+    }
+    if let Some(zip) = first.entry().and_then(|(archive, _)| archive.as_zip()).filter(|_| keeps_resources) {
+        let script = report.check(zip.prefix().map_err(|cause| Failure::reading(first, &cause)));
+        if let Some(script) = script.filter(|script| !script.is_empty() && script != zip::JMOD_MAGIC) {
+            output.write(first, layout::LAUNCH_SCRIPT_FILE, &script, report);
+        }
+    }
+    plan.renamed
+}
+
+/// A directory entry holds nothing, so one that cannot be made is no loss.
+fn create_directory<'a>(input: &'a Input, output: &Output<'a>, report: &mut Report) {
+    let name = layout::usual_name(input, Format::default());
+    if tree::fit(&name) == name && !layout::is_version_control(&name) {
+        output.create_directory(input, &name, report);
+    }
+}
+
+fn entry_path(input: &Input) -> String {
+    String::from_utf8_lossy(input.name().strip_suffix(b"/").unwrap_or(input.name())).into_owned()
+}
+
+/// For a class given as a file: the path that the text is to name, and the text's own file.
+/// It goes by its own name, unless it has none, or lands in a tree while its file has another.
+fn place_file(input: &Input, class: &[u8], is_tree: bool, format: Format) -> (Option<String>, Cow<'static, [u8]>) {
+    let own = ClassFile::salvage(class).0.name().map(mutf8::decode_lossy);
+    let stem = name::strip_extension(input.name(), "class");
+    let agrees =
+        |own: &Cow<str>| stem.is_none_or(|stem| own.rsplit('/').next().is_some_and(|it| it.as_bytes() == stem));
+    let (path, stem) = match own.as_ref().filter(|own| !is_tree || agrees(own)) {
+        Some(own) => (None, own.as_bytes()),
+        None if input.name().is_empty() => (None, &b"stdin"[..]),
+        None => (Some(entry_path(input)), stem.unwrap_or(input.name())),
+    };
+    (path, tree::fit(&[stem, b".", format.extensions()[0].as_bytes()].concat()).into_owned().into())
+}

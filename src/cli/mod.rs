@@ -1,0 +1,134 @@
+//! The command line. It is public only for the binary's sake, and is no part of the library's API.
+//!
+//! A command collects its [`input::Input`]s, has the [`session::Session`] work through them in parallel, each into
+//! a [`report::Report`] that is printed in input order, and hands its files to an [`output::Output`].
+
+mod asm;
+mod class_path;
+mod dis;
+mod format;
+mod input;
+mod layout;
+mod link;
+mod manual;
+mod output;
+mod parallel;
+mod render;
+mod report;
+mod session;
+
+use std::env;
+use std::ffi::OsString;
+use std::num::NonZeroUsize;
+use std::path::Path;
+use std::process::ExitCode;
+
+use clap::{ColorChoice, CommandFactory, FromArgMatches, Parser, Subcommand};
+
+use report::Status;
+use session::Session;
+
+const EXIT_STATUS: &str = "\
+Exit status:
+  0  success
+  1  errors in the input, a rejected class, or a difference
+  2  bad usage, or a failure to read or write";
+
+const EXAMPLES: &str = "\
+Examples:
+  classforge dis Hello.class          print a class as jasm
+  classforge asm Hello.jasm           write Hello.class
+  classforge dis app.jar -d src       turn a jar into text, with its resources
+  classforge asm src -o app.jar       and back
+  classforge verify app.jar           ask whether a JVM would accept it";
+
+/// The commands that a link of the same name stands for.
+const ORIGINAL_TOOLS: [&str; 5] = ["jasm", "jdis", "jcoder", "jdec", "vmtt"];
+
+/// Assemble, disassemble and verify JVM class files, proper and improper
+#[derive(Parser)]
+#[command(name = "classforge", bin_name = "classforge", version, after_help = EXAMPLES, arg_required_else_help = true)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Work on N threads [default: one for each core]
+    #[arg(short, long, global = true, value_name = "N", display_order = 100)]
+    jobs: Option<NonZeroUsize>,
+    /// When to use colour; `auto` means on a terminal, unless NO_COLOR is set
+    #[arg(long, global = true, value_name = "WHEN", default_value = "auto", display_order = 101)]
+    color: ColorChoice,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Asm(asm::Args),
+    Dis(dis::Args),
+    Completions(manual::CompletionsArgs),
+    Man(manual::ManArgs),
+}
+
+impl Command {
+    fn run(self, session: &Session) -> report::Result {
+        match self {
+            Self::Asm(args) => asm::run(&args, session),
+            Self::Dis(args) => dis::run(&args, session),
+            Self::Completions(args) => manual::completions(&args, session),
+            Self::Man(args) => manual::man(&args, session),
+        }
+    }
+}
+
+/// The arguments of a command that reads its own flags, as the original tools do.
+#[derive(clap::Args)]
+#[command(disable_help_flag = true)]
+struct RawArgs {
+    /// The original tool's flags and files
+    #[arg(trailing_var_arg = true, allow_hyphen_values = true, value_name = "ARGUMENT")]
+    arguments: Vec<OsString>,
+}
+
+/// Runs the command line of this process.
+pub fn main() -> ExitCode {
+    let cli = match parse(env::args_os().collect()) {
+        Ok(cli) => cli,
+        Err(error) => {
+            // Nothing more can be said if even this cannot be printed.
+            let _ = error.print();
+            return if error.use_stderr() { Status::Trouble } else { Status::Success }.into();
+        }
+    };
+    let session = Session::new(cli.jobs, cli.color);
+    if let Err(failure) = cli.command.run(&session) {
+        session.report(|report| report.fail(failure));
+    }
+    session.finish().into()
+}
+
+fn parse(mut arguments: Vec<OsString>) -> Result<Cli, clap::Error> {
+    let program = arguments.first().and_then(|program| Path::new(program).file_stem()).unwrap_or_default();
+    if let Some(tool) = ORIGINAL_TOOLS.iter().find(|&tool| program.eq_ignore_ascii_case(tool)) {
+        arguments.insert(1, tool.into());
+    }
+    // After `--`, no flag of an original tool can be mistaken for one of ours.
+    if arguments.get(1).is_some_and(|command| ORIGINAL_TOOLS.iter().any(|tool| command == tool)) {
+        arguments.insert(2, "--".into());
+    }
+    Cli::from_arg_matches_mut(&mut command().try_get_matches_from(arguments)?)
+}
+
+/// The definition of the command line, with the exit status at the end of every command's help.
+fn command() -> clap::Command {
+    let with_status = |command: clap::Command| {
+        let examples = command.get_after_help().map(|examples| format!("{examples}\n\n")).unwrap_or_default();
+        command.after_help(examples + EXIT_STATUS)
+    };
+    with_status(Cli::command()).mut_subcommands(with_status)
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_definition_is_consistent() {
+        super::command().debug_assert();
+    }
+}

@@ -1,0 +1,5 @@
+//! The `classforge` command.
+
+fn main() -> std::process::ExitCode {
+    classforge::cli::main()
+}

@@ -1,0 +1,4 @@
+//! The tests that need a JDK: `cargo test --features jvm-tests --test jvm`. Without one they fail.
+
+mod archives;
+mod support;
