@@ -5,6 +5,7 @@
 //! | Module | Job |
 //! | --- | --- |
 //! | [`archive`] | Directories, jars, jmods and jimages as named entries; the class path and the JDK. |
+//! | [`jcod`], [`ccode`] | The byte-level languages: text in, bytes out, and back. |
 //! | [`source`] | Source text, spans, diagnostics, and the literals that the formats share. |
 //! | [`classfile`] | The binary format: pool, opcodes, flags, descriptors, attributes, and the reader. |
 
@@ -12,9 +13,11 @@
 #![allow(dead_code, unused_imports)]
 
 pub mod archive;
+pub mod ccode;
 pub mod classfile;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+pub mod jcod;
 pub(crate) mod limits;
 pub mod source;

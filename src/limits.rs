@@ -14,3 +14,6 @@ pub const ERRORS_PER_SOURCE: usize = 100;
 
 /// How many messages the command line shows for one source; the rest are counted.
 pub const MESSAGES_PER_SOURCE: usize = 500;
+
+/// How many bytes of one name or string a comment repeats, so that a long constant does not multiply with its uses.
+pub const NOTE_TEXT: usize = 200;

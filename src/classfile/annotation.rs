@@ -134,7 +134,7 @@ const TYPE_ANNOTATION: Layout = &[
 pub(super) const ANNOTATIONS: Layout = &[list("num_annotations", "annotations", "annotation", ANNOTATION)];
 
 pub(super) const PARAMETER_ANNOTATIONS: Layout =
-    &[short_list("num_parameters", "parameter_annotations", "parameter", ANNOTATIONS)];
+    &[short_list("num_parameters", "parameter_annotations", "annotated_parameter", ANNOTATIONS)];
 
 pub(super) const TYPE_ANNOTATIONS: Layout =
     &[list("num_annotations", "annotations", "type_annotation", TYPE_ANNOTATION)];

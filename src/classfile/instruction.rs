@@ -1,7 +1,7 @@
 //! Decoding of instructions (JVMS 6.5).
 
 use super::opcode::{Form, OPCODES, Opcode, OpcodeInfo};
-use super::reader::{Error, Reader, Result};
+use super::reader::{Error, ErrorKind, Reader, Result};
 
 /// One decoded instruction.
 #[derive(Clone, Copy, Debug)]
@@ -140,6 +140,11 @@ impl<'a> Instruction<'a> {
         };
         let length = (reader.offset() - offset) as u32;
         Ok(Self { offset: offset as u32, length, opcode, wide: form == Form::Wide, operands })
+    }
+
+    /// The fewest bytes to set aside after `decode` failed at `offset`: one, unless the code ends too early.
+    pub(crate) fn undecodable(code: &[u8], offset: usize, error: Error) -> &[u8] {
+        if error.kind == ErrorKind::Truncated { &code[offset..] } else { &code[offset..=offset] }
     }
 
     #[inline]

@@ -171,3 +171,14 @@ pub(crate) const CLASS_FILE: Layout = &[
 pub(crate) fn is_flat(layout: Layout) -> bool {
     layout.iter().all(|field| matches!(field.shape, Shape::Number(..)))
 }
+
+/// Like [`is_flat`] for the structure that `bytes` start with; a leading tag and what it selects count as numbers.
+#[inline]
+pub(crate) fn is_flat_here(layout: Layout, bytes: &[u8]) -> bool {
+    match (layout, bytes) {
+        ([Field { shape: Shape::Union(union), .. }], [tag, ..]) => {
+            union.select(*tag).is_some_and(|variant| is_flat(variant.layout))
+        }
+        _ => is_flat(layout),
+    }
+}

@@ -2,6 +2,7 @@
 
 use crate::archive::name;
 use crate::source::{Assembly, scan};
+use crate::{ccode, jcod};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub(super) enum Format {
@@ -53,7 +54,7 @@ impl Format {
         });
         let declares = head.iter().any(|&word| matches!(word, b"class" | b"interface" | b"module"));
         match head[..] {
-            [b"magic" | b"class_name" | b"version" | b"constant_pool", ..] | [_, b"=", ..] => Self::Ccode,
+            [b"magic" | b"raw" | b"class_name" | b"version" | b"constant_pool", ..] | [_, b"=", ..] => Self::Ccode,
             [b"file", ..] if !declares => Self::Jcod,
             [b"class" | b"interface" | b"module" | b"file", ..] if opens_with_value => Self::Jcod,
             _ => Self::Jasm,
@@ -61,13 +62,21 @@ impl Format {
     }
 
     pub fn assemble(self, source: &[u8], options: AssembleOptions) -> Assembly {
-        let _ = (source, options);
-        unimplemented!("{self:?}")
+        let origins = options.origins;
+        match self {
+            Self::Jasm => unimplemented!("{self:?}"),
+            Self::Jcod => jcod::assemble(source, &jcod::AssembleOptions { origins, ..Default::default() }),
+            Self::Ccode => ccode::assemble(source, &ccode::AssembleOptions { origins }),
+        }
     }
 
     pub fn disassemble(self, class: &[u8], options: DisassembleOptions, out: &mut Vec<u8>) {
-        let _ = (class, options, out);
-        unimplemented!("{self:?}")
+        let path = options.path;
+        match self {
+            Self::Jasm => unimplemented!("{self:?}"),
+            Self::Jcod => jcod::disassemble(class, &jcod::DisassembleOptions { path, detailed: false }, out),
+            Self::Ccode => ccode::disassemble(class, &ccode::DisassembleOptions { path, binary_code: false }, out),
+        }
     }
 }
 

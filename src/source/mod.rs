@@ -6,6 +6,9 @@
 pub(crate) mod assembly;
 mod decode;
 pub(crate) mod diagnostic;
+pub(crate) mod listing;
+pub(crate) mod messages;
+pub(crate) mod notes;
 pub(crate) mod print;
 pub(crate) mod scan;
 

@@ -10,6 +10,8 @@ pub(crate) trait Print {
     fn number(&mut self, value: impl itoa::Integer);
     /// The lowest `digits` hexadecimal digits of `value`, in upper case, without a prefix.
     fn hex(&mut self, value: u64, digits: usize);
+    /// Two hexadecimal digits for each byte.
+    fn hex_bytes(&mut self, bytes: &[u8]);
     fn spaces(&mut self, count: usize);
     /// Pads what was printed from offset `start` on to `width` bytes, with one space at least.
     fn pad(&mut self, start: usize, width: usize);
@@ -34,6 +36,13 @@ impl Print for Vec<u8> {
     #[inline]
     fn hex(&mut self, value: u64, digits: usize) {
         self.extend((0..digits).rev().map(|digit| HEX_DIGITS[(value >> (digit * 4)) as usize & 0xF]));
+    }
+
+    #[inline]
+    fn hex_bytes(&mut self, bytes: &[u8]) {
+        for &byte in bytes {
+            self.extend_from_slice(&[HEX_DIGITS[usize::from(byte >> 4)], HEX_DIGITS[usize::from(byte & 0xF)]]);
+        }
     }
 
     #[inline]

@@ -43,6 +43,23 @@ pub(crate) fn comment_or_rare_blank(rest: &[u8]) -> usize {
     }
 }
 
+/// The value of a hexadecimal digit.
+#[inline]
+pub(crate) fn hex_digit(byte: u8) -> Option<u8> {
+    static VALUES: [u8; 256] = {
+        let mut values = [0xFF; 256];
+        let mut byte = 0;
+        while byte < 256 {
+            if let Some(value) = (byte as u8 as char).to_digit(16) {
+                values[byte] = value as u8;
+            }
+            byte += 1;
+        }
+        values
+    };
+    Some(VALUES[usize::from(byte)]).filter(|&value| value < 16)
+}
+
 /// The character at `at`, or an error that says why the bytes there are none.
 pub(crate) fn character(source: &[u8], at: usize) -> Result<char, Diagnostic> {
     let window = &source[at..source.len().min(at + 4)];

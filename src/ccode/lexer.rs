@@ -1,0 +1,155 @@
+//! ccode's tokens. Commas and semicolons are blanks, and the lexer itself reports nothing.
+
+use crate::source::Span;
+use crate::source::scan::{self, hex_digit};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Kind {
+    Word,
+    /// A decimal number, with or without a sign or `#`.
+    Decimal,
+    /// A number after `x` or `0x`.
+    Hex,
+    /// A string with its quotes; the closing one may be missing.
+    String,
+    /// One ASCII character.
+    Sign(u8),
+    /// Anything else.
+    Stray,
+    End,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Token {
+    pub kind: Kind,
+    pub start: usize,
+    pub end: usize,
+    /// A number's value, which stops growing beyond what any item holds.
+    pub value: i128,
+}
+
+impl Token {
+    #[inline]
+    pub fn span(&self) -> Span {
+        Span::new(self.start, self.end)
+    }
+
+    #[inline]
+    pub fn is_number(&self) -> bool {
+        matches!(self.kind, Kind::Decimal | Kind::Hex)
+    }
+}
+
+pub(super) const OPENING_QUOTE: &[u8] = "“".as_bytes();
+pub(super) const CLOSING_QUOTE: &[u8] = "”".as_bytes();
+
+static WORD_BYTES: [bool; 256] = {
+    let mut table = [false; 256];
+    let mut byte = 0;
+    while byte < 256 {
+        table[byte] = (byte as u8).is_ascii_alphanumeric() || byte as u8 == b'_';
+        byte += 1;
+    }
+    table
+};
+
+#[inline]
+pub(super) fn word_end(source: &[u8], start: usize) -> usize {
+    let rest = &source[start..];
+    start + rest.iter().position(|&byte| !WORD_BYTES[usize::from(byte)]).unwrap_or(rest.len())
+}
+
+pub(super) fn line_end(source: &[u8], start: usize) -> usize {
+    memchr::memchr2(b'\n', b'\r', &source[start..]).map_or(source.len(), |length| start + length)
+}
+
+/// The first token at or after `at`.
+#[inline]
+pub(super) fn token(source: &[u8], mut at: usize) -> Token {
+    loop {
+        at = scan::skip_blanks(source, at);
+        let plain = |kind, end| Token { kind, start: at, end, value: 0 };
+        let Some(&first) = source.get(at) else { return plain(Kind::End, at) };
+        return match first {
+            b'x' | b'X' => hex(source, at, at + 1).unwrap_or_else(|| plain(Kind::Word, word_end(source, at))),
+            b'A'..=b'Z' | b'a'..=b'z' | b'_' => plain(Kind::Word, word_end(source, at)),
+            b'0' if matches!(source.get(at + 1), Some(b'x' | b'X')) => {
+                hex(source, at, at + 2).unwrap_or_else(|| plain(Kind::Stray, word_end(source, at)))
+            }
+            b'0'..=b'9' => decimal(source, at, at),
+            b'#' | b'-' | b'+' => marked_number(source, at).unwrap_or(plain(Kind::Sign(first), at + 1)),
+            b'"' => plain(Kind::String, string_end(source, at + 1, b"\"").1),
+            b',' | b';' => {
+                at += 1;
+                continue;
+            }
+            b'/' if source.get(at + 1) == Some(&b'*') => plain(Kind::Stray, source.len()),
+            // For VMTT one slash is enough to start a comment.
+            b'/' => {
+                at = line_end(source, at);
+                continue;
+            }
+            b'!'..=b'~' => plain(Kind::Sign(first), at + 1),
+            _ if source[at..].starts_with(OPENING_QUOTE) || source[at..].starts_with(CLOSING_QUOTE) => {
+                plain(Kind::String, string_end(source, at + OPENING_QUOTE.len(), CLOSING_QUOTE).1)
+            }
+            _ => plain(Kind::Stray, at + 1 + source[at + 1..].iter().take_while(|byte| !byte.is_ascii()).count()),
+        };
+    }
+}
+
+const LARGEST: i128 = 1 << 100;
+
+fn hex(source: &[u8], start: usize, digits: usize) -> Option<Token> {
+    let end = word_end(source, digits);
+    let add = |sum: i128, &byte: &u8| Some((sum << 4 | i128::from(hex_digit(byte)?)).min(LARGEST));
+    let value = source[digits..end].iter().try_fold(0, add).filter(|_| end > digits)?;
+    Some(Token { kind: Kind::Hex, start, end, value })
+}
+
+#[inline]
+fn decimal(source: &[u8], start: usize, digits: usize) -> Token {
+    let (mut end, mut value) = (digits, 0_u64);
+    while let Some(digit @ b'0'..=b'9') = source.get(end) {
+        value = value.wrapping_mul(10).wrapping_add((digit - b'0').into());
+        end += 1;
+    }
+    if source.get(end) == Some(&b'.') {
+        return Token { kind: Kind::Stray, start, end: word_end(source, end + 1), value: 0 };
+    }
+    let exact = |sum: i128, digit: &u8| (sum * 10 + i128::from(digit - b'0')).min(LARGEST);
+    let value = if end - digits < 19 { value.into() } else { source[digits..end].iter().fold(0, exact) };
+    Token { kind: Kind::Decimal, start, end, value }
+}
+
+/// A number after `#`, `# ` or a sign.
+#[inline]
+fn marked_number(source: &[u8], start: usize) -> Option<Token> {
+    let mut digits = start;
+    if source[start] == b'#' {
+        digits += 1;
+        while let rest @ ([b' ' | b'\t', ..] | [0xC2, 0xA0, ..]) = &source[digits..] {
+            digits += if rest[0] == 0xC2 { 2 } else { 1 };
+        }
+    }
+    let negative = source.get(digits) == Some(&b'-');
+    digits += usize::from(negative || source.get(digits) == Some(&b'+'));
+    let mut token = source.get(digits)?.is_ascii_digit().then(|| decimal(source, start, digits))?;
+    token.value = if negative { -token.value } else { token.value };
+    Some(token)
+}
+
+/// Where the text of a string ends, and where its closing quote does. The end of the line closes it too.
+#[inline]
+pub(super) fn string_end(source: &[u8], mut at: usize, quote: &[u8]) -> (usize, usize) {
+    loop {
+        at += crate::source::print::plain_prefix(&source[at..]);
+        match source[at..] {
+            [b'"', ..] => return (at, at + 1),
+            [] | [b'\n' | b'\r', ..] => return (at, at),
+            [b'\\', b'"' | b'\\', ..] => at += 2,
+            _ if source[at..].starts_with(quote) => return (at, at + quote.len()),
+            _ => at += 1,
+        }
+    }
+}

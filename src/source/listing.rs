@@ -1,0 +1,91 @@
+//! Indented lines with `//` comments, as the byte-level printers write them.
+
+use super::print::Print;
+use crate::classfile::layout::{Layout, is_flat};
+use crate::classfile::{ClassFile, mutf8};
+
+/// Text that is being printed line by line.
+pub(crate) struct Listing<'a> {
+    pub out: &'a mut Vec<u8>,
+    pub depth: usize,
+    /// Where the current line's text starts, after its indentation.
+    start: usize,
+}
+
+impl<'a> Listing<'a> {
+    pub fn new(out: &'a mut Vec<u8>) -> Self {
+        Self { start: out.len(), out, depth: 0 }
+    }
+
+    /// Starts a line.
+    #[inline]
+    pub fn line(&mut self) -> &mut Vec<u8> {
+        self.out.spaces(self.depth * 2);
+        self.start = self.out.len();
+        self.out
+    }
+
+    /// Whether the current line has any text yet.
+    #[inline]
+    pub fn has_text(&self) -> bool {
+        self.out.len() > self.start
+    }
+
+    /// Starts the line's comment, `column` bytes after its indentation if there is room.
+    #[inline]
+    pub fn comment(&mut self, column: usize) -> &mut Vec<u8> {
+        self.out.pad(self.start, column);
+        self.out.text("// ");
+        self.out
+    }
+
+    #[inline]
+    pub fn end(&mut self) {
+        self.out.push(b'\n');
+    }
+
+    /// Ends the line, with `note` as its comment unless that is empty.
+    #[inline]
+    pub fn end_with(&mut self, column: usize, note: &[u8]) {
+        if !note.is_empty() {
+            self.comment(column).extend_from_slice(note);
+        }
+        self.end();
+    }
+
+    /// A line that is all comment.
+    pub fn remark(&mut self, text: impl std::fmt::Display) {
+        self.line().text(&format!("// {text}\n"));
+    }
+
+    /// A comment that names the columns of a table, if `layout` makes one with several.
+    pub fn column_names(&mut self, layout: Layout) {
+        if layout.len() > 1 && is_flat(layout) {
+            self.line().text("//");
+            for field in layout {
+                self.out.push(b' ');
+                self.out.text(field.name);
+            }
+            self.end();
+        }
+    }
+
+    /// Ends a block with `closer` on a line of its own.
+    #[inline]
+    pub fn close(&mut self, closer: &str) {
+        self.depth -= 1;
+        self.line().text(closer);
+        self.end();
+    }
+}
+
+/// Appends bytes as a hex dump's margin shows them: printable ASCII, and a dot for the rest.
+/// A backslash is a dot too, because Java tools read `\u` as an escape even in a comment.
+pub(crate) fn margin(bytes: &[u8], out: &mut Vec<u8>) {
+    out.extend(bytes.iter().map(|&byte| if matches!(byte, b' '..=b'~') && byte != b'\\' { byte } else { b'.' }));
+}
+
+/// The path that a class's own name gives it.
+pub(crate) fn own_path(class: &ClassFile) -> Option<String> {
+    class.name().map(|name| format!("{}.class", mutf8::decode_lossy(name)))
+}
