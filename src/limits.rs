@@ -17,3 +17,6 @@ pub const MESSAGES_PER_SOURCE: usize = 500;
 
 /// How many bytes of one name or string a comment repeats, so that a long constant does not multiply with its uses.
 pub const NOTE_TEXT: usize = 200;
+
+/// How many exception edges one method's control-flow graph may have.
+pub const GRAPH_EDGES: usize = 1_000_000;

@@ -103,9 +103,11 @@ impl Assembler<'_> {
                 self.put(&code, 1);
                 Ok(())
             }
-            Form::Local | Form::Byte | Form::NarrowConstant | Form::ArrayType => self.operands(&[1]),
+            Form::NarrowConstant => self.loaded_index(1),
+            Form::Constant => self.loaded_index(2),
+            Form::Local | Form::Byte | Form::ArrayType => self.operands(&[1]),
             Form::Increment => self.operands(&[1, 1]),
-            Form::Short | Form::Constant | Form::Class | Form::Field | Form::Method => self.operands(&[2]),
+            Form::Short | Form::Class | Form::Field | Form::Method => self.operands(&[2]),
             Form::Dimensions => self.index_and_bytes(1, 0),
             Form::InterfaceMethod => self.index_and_bytes(1, 1),
             Form::CallSite => self.index_and_bytes(0, 2),
@@ -136,6 +138,18 @@ impl Assembler<'_> {
             let number = self.operand()?;
             self.put(&number, size);
         }
+        Ok(())
+    }
+
+    /// The operand of `ldc` and its kin. Tests written for VMTT give one that is too large, to see it wrap around.
+    fn loaded_index(&mut self, size: usize) -> Step {
+        let mut index = self.operand()?;
+        if self.dialect == Dialect::Vmtt && index.value >> (size * 8) > 0 {
+            index.value &= (1 << (size * 8)) - 1;
+            let message = format!("`{}` is too large; as in VMTT, #{} is written", self.shown(&index), index.value);
+            self.report(Diagnostic::warning(index.span(), message));
+        }
+        self.put(&index, size);
         Ok(())
     }
 

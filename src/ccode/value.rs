@@ -96,6 +96,11 @@ impl<'a> Assembler<'a> {
             let error = Diagnostic::error(word.span(), format!("unknown flag `{}`", self.shown(&word)));
             return Err(self.fail(error.suggest(name, owner.flags().map(|flag| flag.name))));
         };
+        if self.dialect == Dialect::Vmtt && name != flag.name.as_bytes() {
+            let message = format!("`{}` is not in capitals, so as in VMTT it sets no flag", self.shown(&word));
+            self.report(Diagnostic::warning(word.span(), message).help(format!("write `{}`", flag.name)));
+            return Ok(0);
+        }
         if !flag.owners.contains(&owner) {
             let message = format!("`{}` is no flag of this item; its bit x{:04X} is set", flag.name, flag.mask);
             self.report(Diagnostic::warning(word.span(), message));

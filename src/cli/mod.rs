@@ -4,10 +4,16 @@
 //! a [`report::Report`] that is printed in input order, and hands its files to an [`output::Output`].
 
 mod asm;
+mod asmtools;
+mod cfg;
 mod class_path;
 mod dis;
+mod dump;
+mod explain;
 mod format;
 mod input;
+mod jcoder;
+mod jdec;
 mod layout;
 mod link;
 mod manual;
@@ -16,6 +22,7 @@ mod parallel;
 mod render;
 mod report;
 mod session;
+mod vmtt;
 
 use std::env;
 use std::ffi::OsString;
@@ -63,6 +70,14 @@ struct Cli {
 enum Command {
     Asm(asm::Args),
     Dis(dis::Args),
+    Explain(explain::Args),
+    Cfg(cfg::Args),
+    /// Assemble jcod, with the flags of AsmTools' jcoder
+    Jcoder(RawArgs),
+    /// Disassemble to jcod, with the flags of AsmTools' jdec
+    Jdec(RawArgs),
+    /// Assemble and disassemble, with the flags of VMTT
+    Vmtt(RawArgs),
     Completions(manual::CompletionsArgs),
     Man(manual::ManArgs),
 }
@@ -72,6 +87,11 @@ impl Command {
         match self {
             Self::Asm(args) => asm::run(&args, session),
             Self::Dis(args) => dis::run(&args, session),
+            Self::Explain(args) => explain::run(&args, session),
+            Self::Cfg(args) => cfg::run(&args, session),
+            Self::Jcoder(args) => jcoder::run(&args.arguments, session),
+            Self::Jdec(args) => jdec::run(&args.arguments, session),
+            Self::Vmtt(args) => vmtt::run(&args.arguments, session),
             Self::Completions(args) => manual::completions(&args, session),
             Self::Man(args) => manual::man(&args, session),
         }

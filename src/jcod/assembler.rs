@@ -190,7 +190,7 @@ impl<'a> Assembler<'a> {
         if self.peek() == Some(b'{') { Ok((path, span)) } else { Err(self.expected("`{`")) }
     }
 
-    /// A string, or everything up to the next blank, comment or `{`.
+    /// A string, or everything up to the next blank or `{`. Tests of improper names have `//` in theirs.
     fn name(&mut self) -> Result<String, Diagnostic> {
         let start = self.at;
         let span = if self.source.get(start) == Some(&b'"') {
@@ -200,7 +200,7 @@ impl<'a> Assembler<'a> {
             while let rest @ [first, ..] = &self.source[self.at..]
                 && !matches!(first, 0..=b' ' | b'{' | b'}' | b';')
                 && !rest.starts_with(b"/*")
-                && scan::comment_or_rare_blank(rest) == 0
+                && (*first == b'/' || scan::comment_or_rare_blank(rest) == 0)
             {
                 self.at += 1;
             }

@@ -232,6 +232,31 @@ impl<'a> Assembler<'a> {
     /// Reads a string from its opening `quote`. Only one in double quotes gets a length.
     #[inline]
     pub fn string(&mut self, quote: u8) {
+        let (start, at) = (self.at, self.out.len());
+        if quote != b'"' {
+            return self.string_text(at, quote);
+        }
+        self.out.put_u2(0);
+        self.string_text(at, quote);
+        // AsmTools 9.1 breaks a long string into `"one"; "two";`, which is one string and one record.
+        while self.peek() == Some(b';')
+            && let next = scan::skip_blanks(self.source, self.at + 1)
+            && self.source.get(next) == Some(&b'"')
+        {
+            self.at = next;
+            self.string_text(self.out.len(), quote);
+        }
+        let length = self.out.len() - at - 2;
+        if length > usize::from(u16::MAX) {
+            let error = does_not_fit(Span::new(start, start + 1), format_args!("this string's length, {length},"), 2);
+            self.messages.report(error.help("a string in single quotes has no length, and no limit"));
+        }
+        self.out.patch_u2(at, length as u16);
+    }
+
+    /// Writes the text between two quotes, as the origin of the bytes from `at` on.
+    #[inline]
+    fn string_text(&mut self, at: usize, quote: u8) {
         let start = self.at;
         let end = if quote == b'"' { scan::string_end(self.source, start + 1) } else { self.pure_string_end(quote) };
         let (end, plain) = match end {
@@ -242,21 +267,14 @@ impl<'a> Assembler<'a> {
             }
         };
         self.at = end + 1;
-        let inside = Span::new(start + 1, end);
-        let text = if plain { Ok(self.source[inside.range()].into()) } else { scan::unescape(self.source, inside) };
-        let text = match text {
-            Ok(text) => text,
-            Err(error) => return self.messages.report(error),
-        };
-        self.mark(self.since(start));
-        if quote == b'"' {
-            if text.len() > usize::from(u16::MAX) {
-                let error = does_not_fit(self.since(start), format_args!("the length {}", text.len()), 2);
-                self.messages.report(error.help("a string in single quotes has no length, and no limit"));
-            }
-            self.out.put_u2(text.len() as u16);
+        if let Some(origins) = &mut self.origins {
+            origins.push((at as u32, Span::new(start, self.at)));
         }
-        self.out.extend_from_slice(&text);
+        let inside = Span::new(start + 1, end);
+        match if plain { Ok(self.source[inside.range()].into()) } else { scan::unescape(self.source, inside) } {
+            Ok(text) => self.out.extend_from_slice(&text),
+            Err(error) => self.messages.report(error),
+        }
     }
 
     fn pure_string_end(&self, quote: u8) -> Result<(usize, bool), Diagnostic> {

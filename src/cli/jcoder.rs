@@ -1,0 +1,38 @@
+//! `jcoder`: AsmTools' command line for assembling jcod.
+
+use std::ffi::OsString;
+
+use super::asmtools::{self, FIX_VERSION, FixedVersion, NO_WRITE, Tool};
+use super::format::Format;
+use super::report::Result;
+use super::session::Session;
+use crate::jcod;
+
+const TOOL: Tool = Tool {
+    name: "jcoder",
+    summary: "Assemble jcod to class files; `-` is standard input",
+    flags: &[NO_WRITE, ("-ignore", "Write a class despite errors, if its braces match"), FIX_VERSION],
+};
+
+pub(super) fn run(arguments: &[OsString], session: &Session) -> Result {
+    let (mut options, mut no_write, mut fixed) = (jcod::AssembleOptions::default(), false, None);
+    let job = TOOL.parse(arguments, session, |flag, words| {
+        match flag {
+            "-nowrite" => no_write = true,
+            "-ignore" => options.keep_faulty = true,
+            "-fixcv" => fixed = Some(FixedVersion::read(words)?),
+            _ => return Ok(false),
+        }
+        Ok(true)
+    })?;
+    let Some(job) = job else { return Ok(()) };
+    job.assemble(session, Format::Jcod, no_write, |_, text| {
+        let mut assembly = jcod::assemble(text, &options);
+        if let Some(fixed) = fixed {
+            for class in &mut assembly.classes {
+                asmtools::change_version(&mut class.bytes, |own| fixed.of(own));
+            }
+        }
+        assembly
+    })
+}
