@@ -3,8 +3,14 @@
 /// How deeply braces, annotations and dynamic constants may nest.
 pub const NESTING: usize = 128;
 
-/// The largest source text, class file or inflated archive entry, in bytes.
+/// The largest source text, resource or inflated archive entry, in bytes.
 pub const INPUT_SIZE: usize = 256 << 20;
+
+/// The largest class file that the command line reads, in bytes. As raw bytes its text is within [`INPUT_SIZE`].
+pub const CLASS_SIZE: usize = 32 << 20;
+
+/// How much text a disassembler writes for one class, in bytes, before it keeps the rest raw.
+pub const LISTING_SIZE: usize = 64 << 20;
 
 /// The largest class file that an assembler writes, in bytes.
 pub const OUTPUT_SIZE: usize = 256 << 20;
@@ -14,6 +20,12 @@ pub const ERRORS_PER_SOURCE: usize = 100;
 
 /// How many messages the command line shows for one source; the rest are counted.
 pub const MESSAGES_PER_SOURCE: usize = 500;
+
+/// The largest resource that `diff` compares line by line, in bytes.
+pub const DIFFED_TEXT_SIZE: usize = 1 << 20;
+
+/// How many seconds `diff` searches for the fewest edits between two listings.
+pub const DIFF_SECONDS: usize = 2;
 
 /// How many bytes of one name or string a comment repeats, so that a long constant does not multiply with its uses.
 pub const NOTE_TEXT: usize = 200;

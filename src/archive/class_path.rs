@@ -1,14 +1,14 @@
 //! Finding a class by its name among directories and archives.
 
 use std::ffi::OsStr;
-use std::fs::{self, File};
+use std::fs;
 use std::io;
 use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
 use super::container::Archive;
-use super::error::{Error, ErrorKind};
+use super::error::{Error, ErrorKind, within_class_limit};
 use super::zip::Zip;
 use super::{manifest, name, storage};
 use crate::classfile::mutf8;
@@ -109,7 +109,7 @@ impl Element {
         let (mut bytes, mut module) = (Vec::new(), None);
         if let Some(zip) = self.archive.as_zip() {
             let Some(&(_, record)) = self.classes.get(text.as_bytes()) else { return Ok(None) };
-            zip.read(zip.record(record)?, &mut bytes)?;
+            zip.read(zip.record(record)?, &within_class_limit, &mut bytes)?;
             module.clone_from(&self.module);
         } else if let Some(image) = self.archive.as_jimage() {
             let Some(found) = image.find_class(name, &mut bytes)? else { return Ok(None) };
@@ -119,7 +119,7 @@ impl Element {
             if name::escapes(text.as_bytes()).is_some() || !path.is_file() {
                 return Ok(None);
             }
-            storage::read_file(File::open(path)?, &mut bytes)?;
+            storage::read_file(&path, &within_class_limit, &mut bytes)?;
         }
         Ok(Some(FoundClass { bytes, module }))
     }
@@ -128,7 +128,7 @@ impl Element {
 fn read_manifest(zip: &Zip) -> Option<Vec<u8>> {
     let record = zip.records().find(|record| record.name().eq_ignore_ascii_case(manifest::NAME))?;
     let mut bytes = Vec::new();
-    zip.read(record, &mut bytes).ok().map(|()| bytes)
+    zip.read(record, &within_class_limit, &mut bytes).ok().map(|()| bytes)
 }
 
 fn index(zip: &Zip, root: &[u8], newest: u16) -> FxHashMap<Box<[u8]>, (u16, u32)> {

@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
-use super::error::{Error, ErrorKind, Result};
+use super::error::{Admit, Error, ErrorKind, Result, within_limit};
 use super::jimage::Jimage;
 use super::storage::{self, Storage};
 use super::zip::Zip;
@@ -125,18 +125,18 @@ impl Archive {
     ///
     /// If the entry cannot be read, is damaged, or is larger than the input limit.
     pub fn read(&self, entry: &Entry, out: &mut Vec<u8>) -> std::result::Result<(), Error> {
-        self.read_entry(entry, out).map_err(|kind| match self.kind {
+        self.read_entry(entry, &within_limit, out).map_err(|kind| match self.kind {
             Kind::Directory => kind.at(&self.path.join(name::to_path(&entry.name))),
             _ => kind.at(&self.path),
         })
     }
 
-    pub(crate) fn read_entry(&self, entry: &Entry, out: &mut Vec<u8>) -> Result<()> {
+    pub(crate) fn read_entry(&self, entry: &Entry, admit: Admit, out: &mut Vec<u8>) -> Result<()> {
         match &self.kind {
             _ if entry.is_directory => out.clear(),
-            Kind::Directory => storage::read_file(File::open(self.path.join(name::to_path(&entry.name)))?, out)?,
-            Kind::Zip(zip) => zip.read(zip.record(entry.record)?, out)?,
-            Kind::Jimage(image) => image.read(entry.record, out)?,
+            Kind::Directory => storage::read_file(&self.path.join(name::to_path(&entry.name)), admit, out)?,
+            Kind::Zip(zip) => zip.read(zip.record(entry.record)?, admit, out)?,
+            Kind::Jimage(image) => image.read(entry.record, admit, out)?,
         }
         Ok(())
     }

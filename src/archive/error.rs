@@ -35,9 +35,14 @@ pub enum ErrorKind {
     /// The container is sound, but uses something that cannot be read here.
     #[error("{0}")]
     Unsupported(String),
-    /// A file or an inflated entry is larger than the input limit.
-    #[error("larger than the input limit of {} MiB", limits::INPUT_SIZE >> 20)]
-    TooLarge,
+    /// A file or an inflated entry is past a limit.
+    #[error("larger than the {what} limit of {} MiB", limit >> 20)]
+    TooLarge {
+        /// Which limit: `input` or `class size`.
+        what: &'static str,
+        /// The limit, in bytes.
+        limit: usize,
+    },
 }
 
 impl ErrorKind {
@@ -52,7 +57,18 @@ impl ErrorKind {
 
 pub(crate) type Result<T> = std::result::Result<T, ErrorKind>;
 
+/// Hears the size of a file or an entry before it is read, and may refuse it.
+pub(crate) type Admit<'a> = &'a dyn Fn(u64) -> Result<usize>;
+
 /// A size that a file declares, if it is within the input limit.
 pub(crate) fn within_limit(size: u64) -> Result<usize> {
-    usize::try_from(size).ok().filter(|&size| size <= limits::INPUT_SIZE).ok_or(ErrorKind::TooLarge)
+    within(size, "input", limits::INPUT_SIZE)
+}
+
+pub(crate) fn within_class_limit(size: u64) -> Result<usize> {
+    within(size, "class size", limits::CLASS_SIZE)
+}
+
+fn within(size: u64, what: &'static str, limit: usize) -> Result<usize> {
+    usize::try_from(size).ok().filter(|&size| size <= limit).ok_or(ErrorKind::TooLarge { what, limit })
 }

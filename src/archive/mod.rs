@@ -15,7 +15,7 @@
 mod class_path;
 mod container;
 mod directory;
-mod error;
+pub(crate) mod error;
 mod inflate;
 mod jdk;
 mod jimage;

@@ -4,8 +4,9 @@
 
 use std::fs::File;
 use std::io::{self, Read};
+use std::path::Path;
 
-use super::error::{ErrorKind, Result, within_limit};
+use super::error::{Admit, ErrorKind, Result, within_limit};
 use crate::limits;
 
 #[derive(Debug)]
@@ -76,8 +77,9 @@ impl Storage {
 }
 
 /// Replaces `out` with a whole file, in one read where its size is known.
-pub(crate) fn read_file(mut file: File, out: &mut Vec<u8>) -> Result<()> {
-    let size = within_limit(file.metadata()?.len())?;
+pub(crate) fn read_file(path: &Path, admit: Admit, out: &mut Vec<u8>) -> Result<()> {
+    let mut file = File::open(path)?;
+    let size = admit(file.metadata()?.len())?;
     // A read that comes short of the spare byte has met the end, which saves asking again.
     out.resize(size + 1, 0);
     let count = file.read(out)?;

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use rustc_hash::FxHashMap;
 
 use super::format::{DisassembleOptions, Format};
+use super::highlight::highlight;
 use super::input::{self, Input};
 use super::layout::{self, Plan};
 use super::output::{Destination, Output, OutputArgs};
@@ -62,18 +63,23 @@ pub(super) fn run(args: &Args, session: &Session) -> Result {
         if input.is_directory() {
             return create_directory(input, &output, report);
         }
-        let Some(bytes) = report.check(input.read(&mut buffers.input)) else { return };
+        let is_resource = input.entry().is_some() && !input.is_class();
+        let read = if is_resource { Input::read } else { Input::read_class };
+        let Some(bytes) = report.check(read(input, &mut buffers.input)) else { return };
         let (path, usual) = match input.entry() {
             Some(_) => (Some(entry_path(input)), layout::usual_name(input, format)),
             None => place_file(input, bytes, is_tree, format),
         };
         let name = renamed.get(&input.order).map_or(usual, Cow::from);
-        if input.entry().is_some() && !input.is_class() {
+        if is_resource {
             return output.write(input, &name, bytes, report);
         }
         let text = &mut buffers.output;
         text.clear();
         format.disassemble(bytes, DisassembleOptions { path, exact: args.exact, no_frames: args.no_frames }, text);
+        if destination == Destination::Stream && session.colours {
+            return highlight(text, &mut report.out);
+        }
         output.write(input, &name, text, report);
     });
     output.finish(session)

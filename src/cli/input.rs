@@ -8,8 +8,10 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::format::Format;
+use super::parallel;
 use super::report::{Failure, Report, Result};
 use super::session::Session;
+use crate::archive::error::{self, within_class_limit, within_limit};
 use crate::archive::storage::{self, Storage};
 use crate::archive::{Archive, Entry, ErrorKind, name};
 
@@ -141,12 +143,23 @@ impl Input {
 
     /// The content, read into `buffer` unless it is in memory already.
     pub fn read<'a>(&'a self, buffer: &'a mut Vec<u8>) -> Result<&'a [u8]> {
-        let outcome = match &self.source {
-            Source::Stream(stream) => return Ok(&stream.1),
-            Source::File(path) => File::open(path).map_err(ErrorKind::Io).and_then(|it| storage::read_file(it, buffer)),
-            Source::Entry(archive, entry) => archive.read_entry(entry, buffer),
+        self.read_within(if self.is_class() { within_class_limit } else { within_limit }, buffer)
+    }
+
+    /// [`Input::read`] for what is taken as a class whatever its name.
+    pub fn read_class<'a>(&'a self, buffer: &'a mut Vec<u8>) -> Result<&'a [u8]> {
+        self.read_within(within_class_limit, buffer)
+    }
+
+    fn read_within<'a>(&'a self, limit: fn(u64) -> error::Result<usize>, buffer: &'a mut Vec<u8>) -> Result<&'a [u8]> {
+        let admit = |size| limit(size).inspect(|&size| parallel::wait_if_large(size));
+        let content = match &self.source {
+            Source::Stream(stream) => Ok(&stream.1[..]),
+            Source::File(path) => storage::read_file(path, &admit, buffer).map(|()| &buffer[..]),
+            Source::Entry(archive, entry) => archive.read_entry(entry, &admit, buffer).map(|()| &buffer[..]),
         };
-        outcome.map(|()| &buffer[..]).map_err(|cause| Failure::reading(self, &cause))
+        // A pipe tells its size only when it has been read.
+        content.and_then(|it| limit(it.len() as u64).map(|_| it)).map_err(|cause| Failure::reading(self, &cause))
     }
 }
 

@@ -11,6 +11,7 @@ mod dis;
 mod dump;
 mod explain;
 mod format;
+mod highlight;
 mod input;
 mod jcoder;
 mod jdec;

@@ -1,5 +1,6 @@
 //! Work in parallel, results in order, and only so many results waiting.
 
+use std::cell::RefCell;
 use std::collections::VecDeque;
 use std::ops::ControlFlow;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
@@ -14,6 +15,22 @@ const STACK_SIZE: usize = 8 << 20;
 
 pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Inputs of this size are worked on one at a time, so that the threads do not multiply the memory that they take.
+const LARGE_INPUT: usize = 2 << 20;
+
+thread_local! {
+    /// `Some` while the thread works on an item, and within that, its turn at large inputs if it has one.
+    static TURN: RefCell<Option<Option<MutexGuard<'static, ()>>>> = const { RefCell::new(None) };
+}
+
+/// Before an input of this size is read, waits until no other thread's item is large.
+pub(super) fn wait_if_large(size: usize) {
+    static LARGE: Mutex<()> = Mutex::new(());
+    if size >= LARGE_INPUT {
+        TURN.with_borrow_mut(|turn| turn.as_mut().map(|turn| _ = turn.get_or_insert_with(|| lock(&LARGE))));
+    }
 }
 
 struct Queue<R> {
@@ -43,7 +60,14 @@ pub(super) fn in_order<S: Default, R: Send>(
         let _guard = StopOnPanic(&shared);
         let mut state = S::default();
         while let Some(number) = shared.take(count) {
-            shared.complete(number, work(number, &mut state), &deliver);
+            TURN.set(Some(None));
+            let result = work(number, &mut state);
+            let turn = TURN.take().flatten();
+            if turn.is_some() {
+                // Its buffers have grown large.
+                state = S::default();
+            }
+            shared.complete(number, result, &deliver);
         }
     };
     thread::scope(|scope| {
@@ -110,6 +134,7 @@ struct StopOnPanic<'a, R>(&'a Shared<R>);
 impl<R> Drop for StopOnPanic<'_, R> {
     fn drop(&mut self) {
         if thread::panicking() {
+            TURN.take();
             lock(&self.0.queue).stopped = true;
             self.0.room.notify_all();
         }

@@ -6,10 +6,9 @@
 mod compression;
 
 use super::container::Entry;
-use super::error::{ErrorKind, Result};
+use super::error::{Admit, ErrorKind, Result, within_class_limit, within_limit};
 use super::storage::Storage;
 use crate::classfile::mutf8;
-use crate::limits;
 
 const MAGIC: u32 = 0xCAFE_DADA;
 const MAJOR_VERSION: u32 = 1;
@@ -68,23 +67,20 @@ impl Jimage {
             let record = index.record(slot)?;
             let name = index.name(&index.location(record)?)?;
             total += name.len();
-            if total > limits::INPUT_SIZE {
-                return Err(ErrorKind::TooLarge);
-            }
+            within_limit(total as u64)?;
             // The image also describes its own directory tree, under two made-up modules.
-            match name.strip_prefix(b"/") {
-                Some(name) if !name.starts_with(b"modules/") && !name.starts_with(b"packages/") => {
-                    entries.push(Entry::new(mutf8::decode_lossy(name).as_bytes().into(), record, false));
-                }
-                _ => {}
+            let name = name.strip_prefix(b"/").unwrap_or(&name);
+            if !matches!(name.split(|&byte| byte == b'/').next(), Some(b"modules" | b"packages")) {
+                entries.push(Entry::new(mutf8::decode_lossy(name).as_bytes().into(), record, false));
             }
         }
         entries.sort_by(|a, b| a.name().cmp(b.name()));
         Ok(entries)
     }
 
-    pub fn read(&self, record: u32, out: &mut Vec<u8>) -> Result<()> {
+    pub fn read(&self, record: u32, admit: Admit, out: &mut Vec<u8>) -> Result<()> {
         let location = self.location(record)?;
+        admit(location.size)?;
         let start = self.resources.saturating_add(location.offset);
         if location.packed_size == 0 {
             return self.storage.read(start, location.size, out);
@@ -101,12 +97,12 @@ impl Jimage {
         let Some(record) = self.find(&key)? else { return Ok(None) };
         // Each row is a flag word and the name of a module that has the package, or a package below it.
         let mut rows = Vec::new();
-        self.read(record, &mut rows)?;
+        self.read(record, &within_limit, &mut rows)?;
         for row in rows.chunks_exact(8) {
             let mut module = Vec::new();
             self.string(number(&row[4..], self.big_endian), &mut module)?;
             if let Some(record) = self.find(&[b"/", &module[..], b"/", name, b".class"].concat())? {
-                self.read(record, out)?;
+                self.read(record, &within_class_limit, out)?;
                 return Ok(Some(module));
             }
         }

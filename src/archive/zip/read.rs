@@ -4,7 +4,7 @@ use std::cell::RefCell;
 
 use super::record::Record;
 use super::*;
-use crate::archive::error::{ErrorKind, Result, within_limit};
+use crate::archive::error::{Admit, ErrorKind, Result, within_limit};
 use crate::archive::inflate::{Framing, inflate};
 use crate::archive::storage::Storage;
 
@@ -72,7 +72,7 @@ impl Zip {
     }
 
     /// Replaces `out` with the entry's content.
-    pub fn read(&self, record: Record, out: &mut Vec<u8>) -> Result<()> {
+    pub fn read(&self, record: Record, admit: Admit, out: &mut Vec<u8>) -> Result<()> {
         thread_local! {
             static PACKED: RefCell<Vec<u8>> = const { RefCell::new(Vec::new()) };
         }
@@ -81,11 +81,12 @@ impl Zip {
             return Err(ErrorKind::Unsupported("the entry is encrypted".into()));
         }
         let (size, start) = (record.extent().size, self.start_of(record));
-        within_limit(size)?;
+        admit(size)?;
         PACKED.with_borrow_mut(|buffer| {
             let packed = self.packed(record, buffer)?;
             match record.method() {
-                STORED => packed.clone_into(out),
+                STORED if packed.len() as u64 == size => packed.clone_into(out),
+                STORED => return Err(ErrorKind::damaged("the stored data does not have its declared size", start)),
                 DEFLATED => inflate(packed, Framing::Raw, size, start, out)?,
                 other => return Err(ErrorKind::Unsupported(format!("compression method {other} is not one for jars"))),
             }

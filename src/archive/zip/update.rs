@@ -6,7 +6,7 @@ use super::record::Record;
 use super::time::Timestamp;
 use super::write::{Packing, Writer, pack};
 use super::*;
-use crate::archive::error::{ErrorKind, Result};
+use crate::archive::error::{ErrorKind, Result, within_limit};
 
 impl Zip {
     /// Copies the launch script and the entries, in their order in the file and in the directory. `replacement` may
@@ -55,7 +55,9 @@ impl Zip {
     pub fn holds(&self, record: Record, packing: Packing, data: &[u8]) -> bool {
         let mut content = Vec::new();
         // Packing is deterministic, so equal content packs to equal data.
-        record.crc() == packing.crc && self.read(record, &mut content).is_ok() && pack(&content, false).1 == data
+        record.crc() == packing.crc
+            && self.read(record, &within_limit, &mut content).is_ok()
+            && pack(&content, false).1 == data
     }
 
     pub fn comment(&self) -> Result<Vec<u8>> {

@@ -1,0 +1,9 @@
+//! The command line, run as a user runs it.
+
+mod archives;
+mod diagnostics;
+mod limits;
+mod safety;
+mod sources;
+mod support;
+mod usage;
