@@ -4,6 +4,7 @@
 //!
 //! | Module | Job |
 //! | --- | --- |
+//! | [`verify`] | The JVM's verdict on a class, and the computation of frames. |
 //! | [`archive`] | Directories, jars, jmods and jimages as named entries; the class path and the JDK. |
 //! | [`jcod`], [`ccode`] | The byte-level languages: text in, bytes out, and back. |
 //! | [`source`] | Source text, spans, diagnostics, and the literals that the formats share. |
@@ -21,3 +22,4 @@ pub mod cli;
 pub mod jcod;
 pub(crate) mod limits;
 pub mod source;
+pub mod verify;

@@ -32,3 +32,21 @@ pub const NOTE_TEXT: usize = 200;
 
 /// How many exception edges one method's control-flow graph may have.
 pub const GRAPH_EDGES: usize = 1_000_000;
+
+/// How many findings the verifier keeps for one class, in each of its phases.
+pub const FINDINGS_PER_CLASS: usize = 1000;
+
+/// How many steps the verifier spends on one class before it calls it undecided. A step is about one slot compared.
+pub const VERIFIER_STEPS: u64 = 1 << 30;
+
+/// How many slots the frames of one method may hold, beyond those that they share.
+pub const FRAME_SLOTS: u64 = 1 << 25;
+
+/// How many levels of supertypes the verifier follows.
+pub const SUPERTYPE_DEPTH: usize = 1000;
+
+/// How many slots of the locals, and of the stack, a finding or `dis --types` shows.
+pub const SHOWN_TYPES: usize = 256;
+
+/// How many bytes of text `dis --types` adds to one class.
+pub const TYPES_TEXT: usize = 64 << 20;

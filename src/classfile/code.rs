@@ -5,7 +5,7 @@ use super::instruction::Instructions;
 use super::reader::{Result, Table};
 
 /// A method's body.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Code<'a> {
     /// The deepest that the operand stack may get.

@@ -52,6 +52,11 @@ pub(crate) fn walk(bytes: &[u8], pool: &Pool, visitor: &mut impl Visitor) {
     Walk { pool, visitor, depth: 0 }.region(Reader::new(bytes), CLASS_FILE);
 }
 
+/// Walks one attribute's body by the layout of `kind`. Attributes within it are only stepped over.
+pub(crate) fn walk_attribute(attribute: &Attribute, kind: AttributeKind, visitor: &mut impl Visitor) {
+    Walk { pool: &Pool::default(), visitor, depth: 0 }.region(attribute.reader(), kind.layout());
+}
+
 /// Whether the attribute's body follows the layout of `kind`. Attributes within it are only stepped over.
 pub(crate) fn check_layout(attribute: &Attribute, kind: AttributeKind) -> Result<()> {
     struct FirstError(Result<()>);
@@ -62,7 +67,7 @@ pub(crate) fn check_layout(attribute: &Attribute, kind: AttributeKind) -> Result
         }
     }
     let mut visitor = FirstError(Ok(()));
-    Walk { pool: &Pool::default(), visitor: &mut visitor, depth: 0 }.region(attribute.reader(), kind.layout());
+    walk_attribute(attribute, kind, &mut visitor);
     visitor.0
 }
 

@@ -10,6 +10,7 @@ mod class_path;
 mod dis;
 mod dump;
 mod explain;
+mod findings;
 mod format;
 mod highlight;
 mod input;
@@ -17,12 +18,15 @@ mod jcoder;
 mod jdec;
 mod layout;
 mod link;
+mod lookup;
 mod manual;
 mod output;
 mod parallel;
 mod render;
 mod report;
+mod rule;
 mod session;
+mod verify;
 mod vmtt;
 
 use std::env;
@@ -79,6 +83,7 @@ enum Command {
     Jdec(RawArgs),
     /// Assemble and disassemble, with the flags of VMTT
     Vmtt(RawArgs),
+    Verify(verify::Args),
     Completions(manual::CompletionsArgs),
     Man(manual::ManArgs),
 }
@@ -93,6 +98,7 @@ impl Command {
             Self::Jcoder(args) => jcoder::run(&args.arguments, session),
             Self::Jdec(args) => jdec::run(&args.arguments, session),
             Self::Vmtt(args) => vmtt::run(&args.arguments, session),
+            Self::Verify(args) => verify::run(&args, session),
             Self::Completions(args) => manual::completions(&args, session),
             Self::Man(args) => manual::man(&args, session),
         }

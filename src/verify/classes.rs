@@ -1,0 +1,278 @@
+//! The classes that one class mentions: their numbers, their headers, and how they relate (JVMS 4.10.1.2, 4.10.2.2).
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::finding::shown;
+use super::hierarchy::{Absence, Header, Hierarchy, MemberKey};
+use super::types::{Type, WELL_KNOWN};
+use crate::classfile::flags;
+use crate::limits;
+
+#[derive(Clone, Copy)]
+enum Loading<'a> {
+    Untried,
+    InProgress,
+    /// The header, and the superclass.
+    Done(&'a Header, Option<Type>),
+    Failed,
+}
+
+/// The classes as the JVM would see them while it links one class, which hides any other of its name.
+pub(super) struct Classes<'a> {
+    pub hierarchy: &'a Hierarchy<'a>,
+    pub own: &'a Header,
+    pub this: Type,
+    names: Vec<(&'a [u8], Loading<'a>)>,
+    numbers: FxHashMap<&'a [u8], Type>,
+    /// Each class that was needed in vain. A question that depends on one is answered in the class's favour.
+    pub missing: Vec<(&'a [u8], Absence)>,
+    /// A class that was found to be its own supertype.
+    pub circular: Option<&'a [u8]>,
+    /// Whether the names or a chain of supertypes passed their limit.
+    pub over_limit: bool,
+    /// How many superclasses have been visited; it counts towards the limit on work.
+    pub steps: u64,
+}
+
+impl<'a> Classes<'a> {
+    pub fn new(hierarchy: &'a Hierarchy<'a>, own: &'a Header, expected_names: usize) -> Self {
+        let capacity = expected_names + WELL_KNOWN.len();
+        let mut classes = Self {
+            hierarchy,
+            own,
+            this: Type::TOP,
+            names: Vec::with_capacity(capacity),
+            numbers: FxHashMap::with_capacity_and_hasher(capacity, Default::default()),
+            missing: Vec::new(),
+            circular: None,
+            over_limit: false,
+            steps: 0,
+        };
+        for name in WELL_KNOWN {
+            classes.named(name);
+        }
+        classes.this = classes.named(&own.name);
+        classes
+    }
+
+    /// The class or interface with this name.
+    pub fn named(&mut self, name: &'a [u8]) -> Type {
+        if self.names.len() == Type::MAX_NAMES {
+            self.over_limit = true;
+            return Type::OBJECT.unknown();
+        }
+        *self.numbers.entry(name).or_insert_with(|| {
+            self.names.push((name, Loading::Untried));
+            Type::class(self.names.len() - 1)
+        })
+    }
+
+    /// The type of a field descriptor, or of `V`.
+    pub fn of_descriptor(&mut self, descriptor: &'a [u8]) -> Option<Type> {
+        let dimensions = descriptor.iter().position(|&byte| byte != b'[')?;
+        let element = match &descriptor[dimensions..] {
+            [b'L', name @ .., b';'] => self.named(name),
+            b"V" if dimensions > 0 => return None,
+            &[letter] => Some(Type::of_letter(letter)).filter(|&found| found != Type::TOP && found != Type::NULL)?,
+            _ => return None,
+        };
+        Some(element.with_dimensions(u8::try_from(dimensions).ok()?).widened())
+    }
+
+    /// The type that a `Class` constant with this text stands for.
+    pub fn of_class_name(&mut self, name: &'a [u8]) -> Option<Type> {
+        if name.starts_with(b"[") { self.of_descriptor(name) } else { Some(self.named(name)) }
+    }
+
+    /// The name of a class, or of an array's element class.
+    pub fn name(&self, class: Type) -> &'a [u8] {
+        class.name_number().map_or(&[], |number| self.names[number].0)
+    }
+
+    /// The type as messages show it.
+    pub fn describe(&self, found: Type) -> String {
+        let element = found.element();
+        let text = match element {
+            Type::TOP => "top".into(),
+            Type::NULL => "null".into(),
+            Type::UNINITIALIZED_THIS => "uninitializedThis".into(),
+            _ if element.is_second_half() => "half of a long or double".into(),
+            _ if element.is_unknown() => format!("unknown(needs {})", shown(self.name(element))),
+            _ => match (element.primitive(), element.new_offset(), element.subroutine()) {
+                (Some((_, name)), ..) => name.into(),
+                (_, Some(offset), _) => format!("uninitialized({offset})"),
+                (.., Some(entry)) => format!("returnAddress({entry})"),
+                _ => shown(self.name(element)),
+            },
+        };
+        text + &"[]".repeat(found.dimensions().into())
+    }
+
+    /// Reads a class and, as a JVM does, all its supertypes. The header comes back even if one of those is missing.
+    pub fn load(&mut self, class: Type) -> Option<&'a Header> {
+        self.load_at_depth(class, 0).map(|(header, _)| header)
+    }
+
+    fn load_at_depth(&mut self, class: Type, depth: usize) -> Option<(&'a Header, Option<Type>)> {
+        let number = class.name_number().filter(|_| !class.is_unknown())?;
+        let (name, loading) = self.names[number];
+        match loading {
+            Loading::Done(header, superclass) => return Some((header, superclass)),
+            Loading::Failed => return None,
+            Loading::InProgress => self.circular = self.circular.or(Some(name)),
+            Loading::Untried if depth > limits::SUPERTYPE_DEPTH => self.over_limit = true,
+            Loading::Untried => match if class == self.this { Ok(self.own) } else { self.hierarchy.find(name) } {
+                Ok(header) => return Some((header, self.load_supertypes(number, header, depth + 1))),
+                Err(absence) => {
+                    self.missing.push((name, absence));
+                    self.names[number].1 = Loading::Failed;
+                }
+            },
+        }
+        None
+    }
+
+    /// Returns the superclass; an unknown one where it is missing or would close a circle, so every chain ends.
+    fn load_supertypes(&mut self, number: usize, header: &'a Header, depth: usize) -> Option<Type> {
+        self.names[number].1 = Loading::InProgress;
+        let mut load = |name: &'a [u8]| {
+            let class = self.named(name);
+            if self.load_at_depth(class, depth).is_some() { class } else { class.unknown() }
+        };
+        for name in &header.interfaces {
+            load(name);
+        }
+        let superclass = header.superclass.as_deref().map(load);
+        self.names[number].1 = Loading::Done(header, superclass);
+        superclass
+    }
+
+    /// Loads one direct supertype of the class itself, which is still being defined.
+    pub fn load_supertype(&mut self, name: &'a [u8]) -> Option<&'a Header> {
+        let (supertype, this) = (self.named(name), self.this.name_number()?);
+        let before = std::mem::replace(&mut self.names[this].1, Loading::InProgress);
+        let header = self.load(supertype);
+        self.names[this].1 = before;
+        header
+    }
+
+    /// The class and its superclasses, upwards. A chain that breaks off ends with an unknown type and no header.
+    pub fn chain(&mut self, class: Type) -> impl Iterator<Item = (Type, Option<&'a Header>)> {
+        let mut next = Some(class);
+        std::iter::from_fn(move || {
+            let class = next.take()?;
+            self.steps += 1;
+            let Some((header, superclass)) = self.load_at_depth(class, 0) else { return Some((class.unknown(), None)) };
+            next = superclass;
+            Some((class, Some(header)))
+        })
+    }
+
+    /// Whether `ancestor` is `class` or a superclass of it, if that can be told.
+    pub fn extends(&mut self, class: Type, ancestor: Type) -> Option<bool> {
+        for (link, header) in self.chain(class) {
+            if link.unknown() == ancestor.unknown() {
+                return Some(true);
+            }
+            header?;
+        }
+        Some(false)
+    }
+
+    /// The nearest declaration of a member in a class or its superclasses: its class and its flags.
+    pub fn declaration(&mut self, class: Type, key: MemberKey) -> Option<(&'a Header, u16)> {
+        self.chain(class).map_while(|(_, header)| header).find_map(|header| Some((header, header.member(key)?)))
+    }
+
+    /// Whether field lookup from `class` meets the field in an interface before it reaches `holder` (JVMS 5.4.3.2).
+    pub fn interface_hides(&mut self, class: Type, holder: &Header, key: MemberKey) -> bool {
+        let below = self.chain(class).map_while(|(_, header)| header).take_while(|header| header.name != holder.name);
+        let mut pending: Vec<_> = below.flat_map(|header| &header.interfaces).collect();
+        let mut seen = FxHashSet::default();
+        while let Some(name) = pending.pop() {
+            let interface = self.named(name);
+            self.steps += 1;
+            if let Some(header) = self.load(interface).filter(|_| seen.insert(interface)) {
+                if header.member(key).is_some() {
+                    return true;
+                }
+                pending.extend(&header.interfaces);
+            }
+        }
+        false
+    }
+
+    /// Whether a value of type `from` may stand where `to` is needed, for the type checker.
+    #[inline]
+    pub fn is_assignable(&mut self, from: Type, to: Type) -> bool {
+        from == to || to == Type::TOP || (from.is_reference() && to.is_reference() && self.is_subtype(from, to))
+    }
+
+    fn is_subtype(&mut self, from: Type, to: Type) -> bool {
+        if from == Type::NULL || to == Type::OBJECT {
+            return to != Type::NULL;
+        }
+        match (from.component(), to.component()) {
+            (Some(from), Some(to)) => self.is_assignable(from, to),
+            (None, Some(_)) => false,
+            _ if to == Type::NULL => false,
+            (Some(_), None) => to.is_array_interface(),
+            (None, None) => self.is_subclass(from, to),
+        }
+    }
+
+    /// Any class passes for an interface: the JVM checks that when the value is used.
+    fn is_subclass(&mut self, from: Type, to: Type) -> bool {
+        self.load(to).is_none_or(|target| target.is(flags::INTERFACE)) || self.extends(from, to).unwrap_or(true)
+    }
+
+    /// Assignability for type inference, which takes an array of primitives for an `Object` of one dimension less,
+    /// and therefore lets it pass for any interface.
+    pub fn is_loosely_assignable(&mut self, from: Type, to: Type) -> bool {
+        if from.is_array() && !from.element().is_reference() && to.element().is_reference() && to != Type::NULL {
+            return self.is_assignable(as_objects(from), to) || self.is_assignable(from, to);
+        }
+        self.is_assignable(from, to)
+    }
+
+    /// The nearest type that two different references are both assignable to.
+    pub fn common_supertype(&mut self, a: Type, b: Type) -> Type {
+        if a == Type::NULL || b == Type::NULL {
+            return if a == Type::NULL { b } else { a };
+        }
+        let (a, b) = (as_objects(a), as_objects(b));
+        let (low, high) = if a.dimensions() <= b.dimensions() { (a, b) } else { (b, a) };
+        // An unknown type absorbs the others, since no frame can say more about it later.
+        let element = match [low, high].into_iter().find(|side| side.is_unknown()) {
+            Some(unknown) => unknown,
+            None if low.dimensions() == high.dimensions() => self.common_superclass(low.element(), high.element()),
+            None if low.element().is_array_interface() => low,
+            None => Type::OBJECT,
+        };
+        element.with_dimensions(low.dimensions())
+    }
+
+    fn common_superclass(&mut self, a: Type, b: Type) -> Type {
+        if a == b || a == Type::OBJECT || b == Type::OBJECT {
+            return if a == b { a } else { Type::OBJECT };
+        }
+        if [a, b].into_iter().any(|class| self.load(class).is_some_and(|header| header.is(flags::INTERFACE))) {
+            return Type::OBJECT;
+        }
+        let [first, second] = [a, b].map(|class| self.chain(class).map(|(link, _)| link).collect::<Vec<_>>());
+        self.steps += (first.len() * second.len()) as u64 / 8;
+        // A missing class is still a common superclass if both chains name it.
+        let shared = first.iter().find(|link| second.iter().any(|other| other.unknown() == link.unknown()));
+        let broken = first.iter().chain(&second).find(|&&link| link.is_unknown() && link != Type::OBJECT.unknown());
+        shared.and_then(|link| link.name_number()).map(Type::class).or(broken.copied()).unwrap_or(Type::OBJECT)
+    }
+}
+
+/// An array of primitives as the `Object`, or array of them, that it also is.
+fn as_objects(reference: Type) -> Type {
+    if reference.element().is_reference() {
+        reference
+    } else {
+        Type::OBJECT.with_dimensions(reference.dimensions() - 1)
+    }
+}

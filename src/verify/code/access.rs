@@ -1,0 +1,126 @@
+//! What field access and method calls do to a frame, with the protected check (JVMS 4.10.1.8, 4.10.1.9).
+
+use super::machine::{Machine, Mode, ensure, fault};
+use super::operands::Member;
+use crate::classfile::constant::Tag;
+use crate::classfile::{Instruction, Opcode, flags};
+use crate::verify::finding::{Checked, shown};
+use crate::verify::hierarchy::MemberKey;
+use crate::verify::types::Type;
+
+impl Machine<'_, '_> {
+    #[inline]
+    pub(super) fn access_field(&mut self, opcode: Opcode, index: u16) -> Checked {
+        let field = self.field(index)?;
+        let (writes, value) = (matches!(opcode, Opcode::PUTSTATIC | Opcode::PUTFIELD), field.signature.result);
+        if writes {
+            self.pop(value)?;
+        }
+        if matches!(opcode, Opcode::GETFIELD | Opcode::PUTFIELD) {
+            let possible = !field.class.is_array() || self.mode != Mode::Check;
+            ensure!(self, possible, CONSTANT_OPERAND, "{} names a field of an array", self.mnemonic());
+            // A constructor may set its own class's fields before it calls another one.
+            if writes && self.frame.stack().last() == Some(&Type::UNINITIALIZED_THIS) && self.declares(&field) {
+                self.frame.depth -= 1;
+            } else {
+                let object = self.pop(field.class)?;
+                self.protected_access(&field, object)?;
+            }
+        }
+        if writes { Ok(()) } else { self.push(value) }
+    }
+
+    fn key(&mut self, member: &Member) -> MemberKey {
+        let (name, descriptor) = self.resolved.name_and_descriptor(member);
+        self.classes.steps += (name.len() + descriptor.len()) as u64;
+        self.classes.hierarchy.key(name, descriptor)
+    }
+
+    fn declares(&mut self, field: &Member) -> bool {
+        field.class == self.classes.this && self.classes.own.member(self.key(field)).is_some()
+    }
+
+    #[inline]
+    pub(super) fn invoke(&mut self, instruction: &Instruction) -> Checked {
+        let callee = self.callee(instruction)?;
+        for number in (0..self.resolved.parameters(callee.signature).len()).rev() {
+            self.pop(self.resolved.parameters(callee.signature)[number])?;
+        }
+        match instruction.opcode {
+            Opcode::INVOKESTATIC | Opcode::INVOKEDYNAMIC => {}
+            Opcode::INVOKESPECIAL if callee.is_constructor => self.construct(&callee)?,
+            Opcode::INVOKESPECIAL => self.pop(self.classes.this).map(drop)?,
+            Opcode::INVOKEVIRTUAL => {
+                let object = self.pop(callee.class)?;
+                self.protected_access(&callee, object)?;
+            }
+            _ => self.pop(callee.class).map(drop)?,
+        }
+        if callee.signature.result == Type::VOID { Ok(()) } else { self.push(callee.signature.result) }
+    }
+
+    fn construct(&mut self, constructor: &Member) -> Checked {
+        let object = self.pop_word("an uninitialized object", Type::is_uninitialized)?;
+        let (class, suits) = match object.new_offset().map(usize::from) {
+            Some(offset) => {
+                let created =
+                    self.class_operand(u16::from_be_bytes([self.code.bytes[offset + 1], self.code.bytes[offset + 2]]))?;
+                (created, created == constructor.class)
+            }
+            None if object == Type::UNINITIALIZED_THIS => {
+                let superclass = self.classes.own.superclass.as_deref().map(|name| self.classes.named(name));
+                (self.classes.this, constructor.class == self.classes.this || Some(constructor.class) == superclass)
+            }
+            None => return Ok(()),
+        };
+        if !suits {
+            self.tolerate(|machine| {
+                let (owner, class) = (machine.show(constructor.class), machine.show(class));
+                fault!(machine, CONSTRUCTOR_CALL, "a constructor of {owner} cannot initialize an object of {class}")
+            })?;
+        }
+        self.protected_access(constructor, class)?;
+        self.spend((self.frame.locals.len() + self.frame.depth) / 8)?;
+        self.frame.initialize(object, class);
+        Ok(())
+    }
+
+    #[inline]
+    fn protected_access(&mut self, member: &Member, object: Type) -> Checked {
+        if member.is_guarded == Some(false) || object == self.classes.this || self.mode == Mode::Compute {
+            return Ok(());
+        }
+        self.guarded_access(member, object)
+    }
+
+    fn guarded_access(&mut self, member: &Member, object: Type) -> Checked {
+        let is_guarded = member.is_guarded.unwrap_or_else(|| self.is_guarded(member));
+        self.resolved.set_guarded(member, is_guarded);
+        if !is_guarded {
+            return Ok(());
+        }
+        let (name, this) = (self.resolved.name_and_descriptor(member).0, self.classes.this);
+        // An array's `clone` is public, although `Object` declares it protected.
+        let clones_array = object.is_array() && member.class == Type::OBJECT && name == b"clone";
+        // Here alone, the type checker does not let an `Object` pass for an interface.
+        let related = (object != Type::OBJECT || self.mode != Mode::Check) && self.is_assignable(object, this);
+        if clones_array || related {
+            return Ok(());
+        }
+        let [owner, this, object] = [member.class, this, object].map(|class| self.show(class));
+        Err(fault!(self, PROTECTED_ACCESS, "{owner}.{} is protected, so it needs {this}, found {object}", shown(name)))
+    }
+
+    fn is_guarded(&mut self, member: &Member) -> bool {
+        let (this, class) = (self.classes.this, member.class);
+        if class == this || class.is_array() || self.classes.extends(this, class) != Some(true) {
+            return false;
+        }
+        let key = self.key(member);
+        let Some((holder, found)) = self.classes.declaration(class, key) else { return false };
+        let searches_interfaces = member.tag == Tag::FIELDREF && self.mode == Mode::Check;
+        found & flags::PROTECTED != 0
+            && !holder.shares_package(self.classes.own)
+            && !(searches_interfaces && self.classes.interface_hides(class, holder, key))
+    }
+}

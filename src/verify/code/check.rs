@@ -1,0 +1,173 @@
+//! Verification by type checking (JVMS 4.10.1): one pass, holding the frame against the declared ones.
+
+use std::ops::Range;
+
+use super::frame::ALL_LOCALS;
+use super::layout::mark;
+use super::machine::{Machine, ensure, fault};
+use crate::classfile::opcode::Flow;
+use crate::classfile::{Opcode, Operands};
+use crate::verify::Finding;
+use crate::verify::finding::Checked;
+use crate::verify::types::Type;
+
+/// Why a frame is not assignable to a declared one.
+enum Mismatch {
+    Height,
+    Local(usize),
+    Stack(usize),
+    Initialization,
+}
+
+impl Machine<'_, '_> {
+    pub(super) fn check(&mut self) -> Checked {
+        self.read_handlers()?;
+        let table = self.read_code_attributes()?;
+        self.read_stack_map(table)?;
+        let (mut next_frame, mut next_frame_at) = (0, self.stack_map.offset_of(0));
+        let (mut at, mut falls_through) = (0, true);
+        while at < self.code.bytes.len() {
+            self.at = at;
+            self.depth_before = Some(self.frame.depth).filter(|_| falls_through);
+            if Some(at) == next_frame_at {
+                self.enter_frame(next_frame, falls_through)?;
+                next_frame += 1;
+                next_frame_at = self.stack_map.offset_of(next_frame);
+            } else {
+                ensure!(self, falls_through, FRAME_MISSING, "the instruction after an unconditional jump has no frame");
+            }
+            let instruction = self.fetch(at)?;
+            let this_uninitialized = self.frame.this_uninitialized;
+            if !self.catches.is_empty() {
+                self.check_handlers(this_uninitialized)?;
+            }
+            self.step(&instruction)?;
+            match instruction.operands {
+                Operands::Branch(target) => self.check_branch(target)?,
+                Operands::Switch(switch) => {
+                    self.switch_table(&switch)?;
+                    self.check_branch(switch.default_target())?;
+                    switch.cases().try_for_each(|(_, target)| self.check_branch(target))?;
+                }
+                // A constructor may fail before or after its object counts as initialized.
+                _ if instruction.opcode == Opcode::INVOKESPECIAL && !self.catches.is_empty() => {
+                    self.check_handlers(this_uninitialized)?;
+                }
+                _ => {}
+            }
+            falls_through = matches!(instruction.info().flow, Flow::Next | Flow::Branch);
+            at = instruction.end() as usize;
+        }
+        if falls_through { self.continues_at(at) } else { Ok(()) }
+    }
+
+    /// Goes on with a declared frame, which the one so far must fit if control falls through.
+    fn enter_frame(&mut self, number: usize, falls_through: bool) -> Checked {
+        if falls_through {
+            self.fit(number, None, ALL_LOCALS, self.frame.this_uninitialized)?;
+        }
+        let (declared, slots) = (&self.stack_map.frames[number], &self.stack_map.slots);
+        self.frame.locals.clear();
+        self.frame.locals.extend_from_slice(&slots[declared.locals.clone()]);
+        self.frame.set_stack(slots[declared.stack.clone()].iter().copied());
+        (self.frame.this_uninitialized, self.frame.changed) = (declared.this_uninitialized, ALL_LOCALS);
+        self.depth_before = Some(self.frame.depth);
+        self.spend(self.frame.locals.len() / 16)
+    }
+
+    fn check_branch(&mut self, target: i64) -> Checked {
+        let Some(number) = usize::try_from(target).ok().and_then(|target| self.stack_map.number_at(target)) else {
+            let target = self.target(target)?;
+            return Err(fault!(self, FRAME_MISSING, "{} leads to {target}, which has no frame", self.mnemonic()));
+        };
+        self.fit(number, None, ALL_LOCALS, self.frame.this_uninitialized)?;
+        if (target as usize) < self.at {
+            let uninitialized =
+                self.frame.locals.iter().chain(self.frame.stack()).any(|found| found.is_uninitialized());
+            ensure!(
+                self,
+                !uninitialized,
+                BACKWARD_UNINITIALIZED,
+                "an uninitialized object exists at a backward branch"
+            );
+            self.spend(self.frame.locals.len() / 4)?;
+        }
+        Ok(())
+    }
+
+    /// Holds the locals against each handler that covers the instruction, as far as they are new to it.
+    #[inline]
+    fn check_handlers(&mut self, this_uninitialized: bool) -> Checked {
+        if self.frame.changed.is_empty() && self.marks[self.at] & mark::TRY == 0 {
+            return Ok(());
+        }
+        let changed = std::mem::take(&mut self.frame.changed);
+        for number in 0..self.catches.len() {
+            let catch = self.catches[number];
+            let locals = if usize::from(catch.start) == self.at { ALL_LOCALS } else { changed.clone() };
+            if catch.covers(self.at) && !locals.is_empty() {
+                let Some(frame) = self.stack_map.number_at(catch.target.into()) else {
+                    return Err(fault!(self, FRAME_MISSING, "the handler at {} has no frame", catch.target));
+                };
+                self.fit(frame, Some(catch.caught), locals, this_uninitialized)?;
+            }
+        }
+        self.spend(self.catches.len())
+    }
+
+    /// Checks that the frame is assignable to a declared one. `thrown` stands for the stack on the way to a handler.
+    #[inline]
+    fn fit(&mut self, number: usize, thrown: Option<Type>, locals: Range<usize>, this_uninitialized: bool) -> Checked {
+        let (declared, slots) = (&self.stack_map.frames[number], &self.stack_map.slots);
+        let stack = if thrown.is_some() { thrown.as_slice() } else { self.frame.stack() };
+        let (wanted_locals, wanted_stack) = (&slots[declared.locals.clone()], &slots[declared.stack.clone()]);
+        let locals = locals.start.min(wanted_locals.len())..locals.end.min(wanted_locals.len());
+        let identical = self.frame.locals.get(locals.clone()) == Some(&wanted_locals[locals.clone()]);
+        let steps = 8 + stack.len() + if identical { locals.len() / 16 } else { locals.len() };
+
+        let classes = &mut *self.classes;
+        let mismatch = if stack.len() != wanted_stack.len() {
+            Some(Mismatch::Height)
+        } else {
+            let mut differing = if identical { 0..0 } else { locals };
+            let local = differing.find(|&slot| !classes.is_assignable(self.frame.local(slot), wanted_locals[slot]));
+            let word = || {
+                (0..stack.len())
+                    .find(|&depth| !classes.is_assignable(stack[depth], wanted_stack[depth]))
+                    .map(Mismatch::Stack)
+            };
+            let early = this_uninitialized && !declared.this_uninitialized;
+            local.map(Mismatch::Local).or_else(word).or(early.then_some(Mismatch::Initialization))
+        };
+        match mismatch {
+            Some(mismatch) => Err(self.misfit(number, thrown, mismatch)),
+            None => self.spend(steps),
+        }
+    }
+
+    #[cold]
+    fn misfit(&self, number: usize, thrown: Option<Type>, mismatch: Mismatch) -> Box<Finding> {
+        let (declared, slots) = (&self.stack_map.frames[number], &self.stack_map.slots);
+        let stack = if thrown.is_some() { thrown.as_slice() } else { self.frame.stack() };
+        let (wanted_locals, wanted_stack) = (&slots[declared.locals.clone()], &slots[declared.stack.clone()]);
+        let why = match mismatch {
+            Mismatch::Height => format!("a stack of height {}, found {}", wanted_stack.len(), stack.len()),
+            Mismatch::Local(slot) => {
+                format!(
+                    "{} in local {slot}, found {}",
+                    self.show(wanted_locals[slot]),
+                    self.show(self.frame.local(slot))
+                )
+            }
+            Mismatch::Stack(depth) => {
+                format!("{} on the stack, found {}", self.show(wanted_stack[depth]), self.show(stack[depth]))
+            }
+            Mismatch::Initialization => "this to be initialized".into(),
+        };
+        let whose = if thrown.is_some() { "the handler's frame" } else { "the frame" };
+        let mut finding = fault!(self, FRAME_MISMATCH, "{whose} at {} needs {why}", declared.offset);
+        finding.expected = Some(self.frame_types(wanted_locals, wanted_stack));
+        finding.actual = Some(self.frame_types(&self.frame.locals, stack));
+        finding
+    }
+}

@@ -1,0 +1,280 @@
+//! Verification by type inference (JVMS 4.10.2): data flow over blocks, until no frame changes.
+
+use std::collections::BTreeSet;
+use std::ops::Range;
+
+use super::frame::ALL_LOCALS;
+use super::layout::mark;
+use super::machine::{Machine, Mode, fault};
+use super::operands::local_size;
+use super::state::{Cost, Shared, State};
+use super::subroutine::Subroutines;
+use crate::classfile::opcode::Flow;
+use crate::classfile::{Instruction, Opcode, Operands};
+use crate::limits;
+use crate::verify::Finding;
+use crate::verify::finding::Checked;
+use crate::verify::types::Type;
+
+/// The inference of one method.
+#[derive(Default)]
+pub(in crate::verify) struct Inference {
+    /// By code offset.
+    pub(super) states: Vec<Option<Box<State>>>,
+    pub(super) pending: BTreeSet<usize>,
+    pub(super) subroutines: Subroutines,
+    pub(super) cost: Cost,
+    /// The state that was made or loaded last; the next one will resemble it.
+    latest: State,
+    /// One more than the highest local that the method uses.
+    pub locals_used: usize,
+    /// Whether only the stack's height matters, so that no class needs to be read.
+    pub ignores_classes: bool,
+}
+
+impl Inference {
+    /// Checks the static constraints of all instructions, reachable or not, and finds the blocks.
+    pub fn prepare(machine: &mut Machine) -> Checked<Self> {
+        let mut inference = Self { locals_used: machine.frame.locals.len(), ..Self::default() };
+        let mut at = 0;
+        while at < machine.code.bytes.len() {
+            let instruction = machine.fetch(at)?;
+            let mut targets = Ok(());
+            instruction.for_each_target(|target| match machine.target(target) {
+                _ if targets.is_err() => {}
+                Ok(target) => machine.marks[target] |= mark::TARGET | mark::BLOCK,
+                Err(fault) => targets = Err(fault),
+            });
+            targets?;
+            machine.constraints(&instruction)?;
+            if let Operands::Local(slot) | Operands::Increment(slot, _) = instruction.operands {
+                inference.locals_used = inference.locals_used.max(usize::from(slot) + local_size(&instruction));
+            }
+            inference.subroutines.note(machine, &instruction);
+            at = instruction.end() as usize;
+        }
+        machine.read_handlers()?;
+        machine.at = 0;
+        if let Some(catch) = machine.catches.first().filter(|_| machine.max_stack == 0) {
+            machine.at = catch.target.into();
+            return Err(fault!(machine, STACK_OVERFLOW, "the handler's exception overflows the stack: max_stack is 0"));
+        }
+        machine.marks[0] |= mark::BLOCK;
+        inference.states.resize_with(at, || None);
+        Ok(inference)
+    }
+
+    pub fn has_subroutines(&self) -> bool {
+        self.subroutines.exist
+    }
+
+    /// Sweeps the blocks in the order of their offsets, as HotSpot does, until none is pending.
+    pub fn run(&mut self, machine: &mut Machine) -> Checked {
+        self.merge(machine, 0, None, ALL_LOCALS)?;
+        let mut cursor = 0;
+        while let Some(&start) = self.pending.range(cursor..).next().or(self.pending.first()) {
+            self.pending.remove(&start);
+            self.run_block(machine, start)?;
+            cursor = start + 1;
+        }
+        Ok(())
+    }
+
+    /// Makes the state at `offset` the machine's frame, if any path leads there.
+    pub fn load(&mut self, machine: &mut Machine, offset: usize) -> bool {
+        let Some(state) = &self.states[offset] else { return false };
+        let frame = &mut machine.frame;
+        state.locals.copy_to(&mut frame.locals);
+        frame.set_stack(state.stack.iter());
+        (frame.this_uninitialized, frame.changed) = (state.this_uninitialized, ALL_LOCALS);
+        (machine.at, machine.depth_before) = (offset, Some(frame.depth));
+        self.subroutines.load(state);
+        self.cost.steps += 16 + frame.depth + (frame.locals.len() + state.used.len()) / 16;
+        self.latest.locals.clone_from(&state.locals);
+        self.latest.used.clone_from(&state.used);
+        true
+    }
+
+    /// Shows the frame before each instruction that has been reached, in the order of the code.
+    pub fn replay(&mut self, machine: &mut Machine, mut visit: impl FnMut(&mut Machine) -> Checked) -> Checked {
+        let mut alive = false;
+        for instruction in machine.code.instructions().flatten() {
+            let at = instruction.offset as usize;
+            if machine.marks[at] & mark::BLOCK != 0 {
+                alive = self.load(machine, at);
+            }
+            if alive {
+                (machine.at, machine.depth_before) = (at, Some(machine.frame.depth));
+                visit(machine)?;
+                alive =
+                    machine.step(&instruction).is_ok() && matches!(instruction.info().flow, Flow::Next | Flow::Branch);
+            }
+        }
+        Ok(())
+    }
+
+    fn run_block(&mut self, machine: &mut Machine, start: usize) -> Checked {
+        self.load(machine, start);
+        let is_fresh = self.states[start].as_mut().is_some_and(|state| std::mem::take(&mut state.is_fresh));
+        let mut at = start;
+        loop {
+            let instruction = machine.fetch(at)?;
+            machine.marks[at] |= mark::REACHED;
+            machine.depth_before = Some(machine.frame.depth);
+            self.execute(machine, &instruction)?;
+            machine.spend(4 + std::mem::take(&mut self.cost.steps))?;
+            let flow = instruction.info().flow;
+            match (flow, instruction.operands) {
+                (Flow::Call, Operands::Branch(entry)) => return self.call(machine, entry as u16),
+                (Flow::Resume, Operands::Local(slot)) => return self.resume(machine, slot, is_fresh),
+                (_, Operands::Branch(target)) => self.merge(machine, target as usize, None, ALL_LOCALS)?,
+                (_, Operands::Switch(switch)) => {
+                    let mut targets =
+                        [switch.default_target()].into_iter().chain(switch.cases().map(|(_, target)| target));
+                    targets.try_for_each(|target| self.merge(machine, target as usize, None, ALL_LOCALS))?;
+                }
+                _ => {}
+            }
+            if matches!(flow, Flow::Jump | Flow::Exit) {
+                return Ok(());
+            }
+            at = instruction.end() as usize;
+            machine.continues_at(at)?;
+            if machine.marks[at] & mark::BLOCK != 0 {
+                return self.merge(machine, at, None, ALL_LOCALS);
+            }
+        }
+    }
+
+    /// Applies one instruction, and shows its handlers the locals that they may find.
+    fn execute(&mut self, machine: &mut Machine, instruction: &Instruction) -> Checked {
+        if matches!(instruction.info().flow, Flow::Call | Flow::Resume) {
+            super::subroutine::forget_new_objects(machine);
+        }
+        self.feed_handlers(machine)?;
+        let may_construct = instruction.opcode == Opcode::INVOKESPECIAL;
+        let before = (may_construct && self.subroutines.is_active()).then(|| machine.frame.locals.clone());
+        machine.step(instruction)?;
+        if let Operands::Local(slot) | Operands::Increment(slot, _) = instruction.operands {
+            self.subroutines.uses(machine, slot.into()..usize::from(slot) + local_size(instruction));
+        }
+        for (slot, old) in before.into_iter().flatten().enumerate() {
+            self.cost.steps += 1;
+            if machine.frame.locals[slot] != old {
+                self.subroutines.uses(machine, slot..slot + 1);
+            }
+        }
+        // A constructor may fail before or after its object counts as initialized.
+        if may_construct { self.feed_handlers(machine) } else { Ok(()) }
+    }
+
+    #[inline]
+    fn feed_handlers(&mut self, machine: &mut Machine) -> Checked {
+        if machine.catches.is_empty()
+            || (machine.frame.changed.is_empty() && machine.marks[machine.at] & mark::TRY == 0)
+        {
+            return Ok(());
+        }
+        let changed = std::mem::take(&mut machine.frame.changed);
+        for number in 0..machine.catches.len() {
+            let catch = machine.catches[number];
+            let locals = if usize::from(catch.start) == machine.at { ALL_LOCALS } else { changed.clone() };
+            if catch.covers(machine.at) && !locals.is_empty() {
+                self.merge(machine, catch.target.into(), Some(catch.caught), locals)?;
+            }
+        }
+        machine.spend(machine.catches.len())
+    }
+
+    /// Joins the frame into the state at `target`. `thrown` stands for the stack on the way to a handler.
+    pub(super) fn merge(
+        &mut self,
+        machine: &mut Machine,
+        target: usize,
+        thrown: Option<Type>,
+        locals: Range<usize>,
+    ) -> Checked {
+        let changed = match self.states[target].take() {
+            Some(mut state) => {
+                let changed = self
+                    .join(machine, &mut state, thrown, locals)
+                    .ok_or_else(|| clash(machine, &state, target, thrown));
+                state.is_fresh |= matches!(changed, Ok(true));
+                self.states[target] = Some(state);
+                changed?
+            }
+            None => {
+                self.states[target] = Some(self.first_state(machine, thrown));
+                true
+            }
+        };
+        if changed {
+            self.pending.insert(target);
+        }
+        if self.cost.allocated > limits::FRAME_SLOTS {
+            return Err(machine.over_limit(limits::FRAME_SLOTS, "slots in frames"));
+        }
+        machine.spend(8 + std::mem::take(&mut self.cost.steps))
+    }
+
+    fn first_state(&mut self, machine: &Machine, thrown: Option<Type>) -> Box<State> {
+        let (frame, allocated) = (&machine.frame, &mut self.cost.allocated);
+        let stack = if thrown.is_some() { thrown.as_slice() } else { frame.stack() };
+        self.latest = State {
+            locals: Shared::copy_of(&frame.locals, &self.latest.locals, allocated),
+            stack: Shared::copy_of(stack, &self.latest.stack, allocated),
+            this_uninitialized: frame.this_uninitialized,
+            calls: self.subroutines.calls.clone(),
+            used: Shared::copy_of(&self.subroutines.used, &self.latest.used, allocated),
+            is_fresh: true,
+        };
+        self.cost.steps += 32 + (frame.locals.len() + stack.len() + self.subroutines.used.len()) / 16;
+        Box::new(self.latest.clone())
+    }
+
+    /// Tells whether the state changed, or `None` if the stacks cannot be joined.
+    fn join(
+        &mut self,
+        machine: &mut Machine,
+        state: &mut State,
+        thrown: Option<Type>,
+        locals: Range<usize>,
+    ) -> Option<bool> {
+        let (frame, classes, mode) = (&machine.frame, &mut *machine.classes, machine.mode);
+        let stack = if thrown.is_some() { thrown.as_slice() } else { frame.stack() };
+        let joinable = |(old, &new): (Type, &Type)| old == new || (old.is_reference() && new.is_reference());
+        self.cost.steps += stack.len();
+        if state.stack.len() != stack.len() || !state.stack.iter().zip(stack).all(joinable) {
+            return None;
+        }
+        let ignores_classes = self.ignores_classes;
+        let mut join = |old: Type, new: Type| match mode {
+            _ if !old.is_reference() || !new.is_reference() => Type::TOP,
+            _ if ignores_classes && old != Type::NULL => old,
+            Mode::Infer if classes.is_loosely_assignable(new, old) => old,
+            _ => classes.common_supertype(old, new),
+        };
+        let mut changed = state.stack.merge(stack, ALL_LOCALS, &mut self.cost, &mut join);
+        changed |= state.locals.merge(&frame.locals, locals.clone(), &mut self.cost, &mut join);
+        changed |= self.subroutines.merge_into(state, locals, &mut self.cost);
+        changed |= frame.this_uninitialized && !std::mem::replace(&mut state.this_uninitialized, true);
+        Some(changed)
+    }
+}
+
+#[cold]
+fn clash(machine: &Machine, state: &State, target: usize, thrown: Option<Type>) -> Box<Finding> {
+    let stack = if thrown.is_some() { thrown.as_slice() } else { machine.frame.stack() };
+    let (known_locals, known_stack): (Vec<_>, Vec<_>) = (state.locals.iter().collect(), state.stack.iter().collect());
+    let mut pairs = known_stack.iter().zip(stack);
+    let difference = match pairs.find(|(old, new)| old != new && !(old.is_reference() && new.is_reference())) {
+        Some((&old, &new)) if known_stack.len() == stack.len() => {
+            format!("{} and {} on the stack", machine.show(old), machine.show(new))
+        }
+        _ => format!("stacks of height {} and {}", known_stack.len(), stack.len()),
+    };
+    let mut finding = fault!(machine, STACK_MERGE, "paths join at {target} with {difference}");
+    finding.expected = Some(machine.frame_types(&known_locals, &known_stack));
+    finding.actual = Some(machine.frame_types(&machine.frame.locals, stack));
+    finding
+}

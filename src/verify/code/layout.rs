@@ -1,0 +1,178 @@
+//! Where a method's instructions start, and whether its tables respect that (JVMS 4.7.3, 4.7.13, 4.9.1).
+
+use super::handler_offset;
+use super::machine::{Machine, Mode, ensure, fault};
+use crate::classfile::attribute::AttributeKind;
+use crate::classfile::opcode::Form;
+use crate::classfile::{ErrorKind, Handler, Instruction, Opcode};
+use crate::verify::finding::{Checked, finding, require};
+use crate::verify::types::Type;
+
+/// What is known about a code offset.
+pub(in crate::verify) mod mark {
+    /// An instruction starts here, or the code ends.
+    pub const START: u8 = 1;
+    /// A handler's range starts here.
+    pub const TRY: u8 = 2;
+    /// A branch or an exception leads here.
+    pub const TARGET: u8 = 4;
+    /// Type inference keeps a state for this offset.
+    pub const BLOCK: u8 = 8;
+    /// Type inference has come by here.
+    pub const REACHED: u8 = 16;
+}
+
+/// An exception handler, with its class resolved.
+#[derive(Clone, Copy)]
+pub(super) struct Catch {
+    pub start: u16,
+    pub end: u16,
+    pub target: u16,
+    pub caught: Type,
+}
+
+impl Catch {
+    #[inline]
+    pub fn covers(self, offset: usize) -> bool {
+        (usize::from(self.start)..usize::from(self.end)).contains(&offset)
+    }
+}
+
+/// For each opcode, the length of its instruction, or 0 if that varies or there is none.
+static LENGTHS: [u8; 256] = {
+    let (mut lengths, mut byte) = ([0; 256], 0);
+    while byte < crate::classfile::opcode::OPCODES.len() {
+        lengths[byte] = match crate::classfile::opcode::OPCODES[byte].form {
+            Form::None | Form::ImpliedLocal(_) => 1,
+            Form::Local | Form::Byte | Form::NarrowConstant | Form::ArrayType => 2,
+            Form::Increment | Form::Short | Form::Branch => 3,
+            Form::Constant | Form::Class | Form::Field | Form::Method => 3,
+            Form::Dimensions => 4,
+            Form::InterfaceMethod | Form::CallSite | Form::WideBranch => 5,
+            Form::TableSwitch | Form::LookupSwitch | Form::Wide => 0,
+        };
+        byte += 1;
+    }
+    lengths
+};
+
+/// HotSpot's type checker steps over the opcodes that its interpreter uses internally, and refuses them only later.
+/// Their lengths therefore decide whether a misplaced table is noticed first, which is another class of error.
+fn internal_length(opcode: u8) -> Option<usize> {
+    match opcode {
+        202 | 220 | 232 | 236 | 238 => Some(1),
+        224 | 230 | 237 => Some(2),
+        203..=219 | 226 | 227 | 231 | 233..=235 => Some(3),
+        221..=223 | 225 => Some(4),
+        _ => None,
+    }
+}
+
+impl<'a> Machine<'a, '_> {
+    pub(super) fn find_instructions(&mut self) -> Checked {
+        let code = self.code.bytes;
+        let fits = (1..=u16::MAX.into()).contains(&code.len());
+        require!(fits, CODE_LENGTH, self.code.offset - 4, "the code is {} bytes long", code.len());
+        self.marks.clear();
+        self.marks.resize(code.len() + 1, 0);
+        let mut at = 0;
+        while let Some(&opcode) = code.get(at) {
+            self.marks[at] = mark::START;
+            let length = usize::from(LENGTHS[usize::from(opcode)]);
+            at += if length != 0 && at + length <= code.len() { length } else { self.unusual_length(at)? };
+        }
+        (self.marks[at], self.at) = (mark::START, 0);
+        Ok(())
+    }
+
+    fn unusual_length(&mut self, at: usize) -> Checked<usize> {
+        let code = self.code.bytes;
+        match internal_length(code[at]).filter(|length| self.mode == Mode::Check && at + length <= code.len()) {
+            Some(length) => Ok(length),
+            None => self.fetch(at).map(|instruction| instruction.length as usize),
+        }
+    }
+
+    /// Makes the instruction at `at` the one at hand.
+    #[inline(always)]
+    pub fn fetch(&mut self, at: usize) -> Checked<Instruction<'a>> {
+        self.at = at;
+        Instruction::decode(self.code.bytes, at).map_err(|error| match error.kind {
+            ErrorKind::Truncated => fault!(self, OPCODE, "the code ends within {}", self.mnemonic()),
+            other => fault!(self, OPCODE, "{other}"),
+        })
+    }
+
+    #[inline]
+    pub(super) fn is_start(&self, offset: usize) -> bool {
+        self.marks.get(offset).is_some_and(|marks| marks & mark::START != 0)
+    }
+
+    /// The offset that a branch leads to, if an instruction starts there.
+    #[inline]
+    pub(super) fn target(&self, target: i64) -> Checked<usize> {
+        let within = (0..self.code.bytes.len() as i64).contains(&target);
+        ensure!(self, within, BRANCH_TARGET, "{} leads to {target}, outside the code", self.mnemonic());
+        let starts = self.is_start(target as usize);
+        ensure!(self, starts, BRANCH_TARGET, "{} leads to {target}, within an instruction", self.mnemonic());
+        Ok(target as usize)
+    }
+
+    pub(super) fn is_new(&self, offset: u16) -> bool {
+        self.is_start(offset.into()) && self.code.bytes.get(usize::from(offset)) == Some(&Opcode::NEW.0)
+    }
+
+    pub(super) fn read_handlers(&mut self) -> Checked {
+        self.catches.clear();
+        for (number, Handler { start, end, handler, catch_type }) in self.code.handlers().enumerate() {
+            let at = handler_offset(&self.code, number);
+            for (offset, what) in [(start, "range starts"), (end, "range ends"), (handler, "code starts")] {
+                require!(
+                    self.is_start(offset.into()),
+                    HANDLER_BOUNDARY,
+                    at,
+                    "a handler's {what} at {offset}, within an instruction"
+                );
+            }
+            require!(usize::from(handler) < self.code.bytes.len(), HANDLER_RANGE, at, "a handler lies beyond the code");
+            require!(handler != 0 || self.mode != Mode::Infer, HANDLER_BOUNDARY, at, "a handler lies at offset 0");
+            self.at = handler.into();
+            let caught = if catch_type == 0 { Type::THROWABLE } else { self.class_operand(catch_type)? };
+            if !self.is_assignable(caught, Type::THROWABLE) {
+                let mut fault =
+                    fault!(self, CATCH_TYPE, "the handler catches {}, which is no Throwable", self.show(caught));
+                fault.file_offset = at;
+                return Err(fault);
+            }
+            self.marks[usize::from(start)] |= mark::TRY;
+            self.marks[usize::from(handler)] |= mark::TARGET | mark::BLOCK;
+            self.catches.push(Catch { start, end, target: handler, caught });
+        }
+        Ok(())
+    }
+
+    /// Checks the boundaries in each `LocalVariableTable`, and returns the `StackMapTable`.
+    pub(super) fn read_code_attributes(&self) -> Checked<Option<crate::classfile::Attribute<'a>>> {
+        let mut frames = None;
+        for attribute in self.code.attributes.clone() {
+            match self.class.pool.utf8(attribute.name_index).unwrap_or_default() {
+                name if name == AttributeKind::StackMapTable.name().as_bytes() => frames = Some(attribute),
+                name if name == AttributeKind::LocalVariableTable.name().as_bytes() => {
+                    let rows = attribute.reader().table::<5>().unwrap_or_default();
+                    for ([start, length, ..], at) in rows.zip((attribute.offset + 2..).step_by(10)) {
+                        let (start, end) = (usize::from(start), usize::from(start) + usize::from(length));
+                        let aligned = self.is_start(start) && self.is_start(end);
+                        require!(
+                            aligned,
+                            VARIABLE_BOUNDARY,
+                            at,
+                            "a variable's range, {start} to {end}, cuts an instruction"
+                        );
+                    }
+                }
+                _ => {}
+            }
+        }
+        Ok(frames)
+    }
+}

@@ -1,0 +1,327 @@
+//! The static constraints on operands (JVMS 4.9.1), and the types that operands stand for.
+
+use super::machine::{Machine, Mode, ensure, fault, prefer};
+use crate::classfile::constant::Tag;
+use crate::classfile::descriptor::Parameters;
+use crate::classfile::opcode::{ARRAY_TYPES, Effect};
+use crate::classfile::{Constant, Instruction, Opcode, Operands, Pool, Switch};
+use crate::verify::finding::{Checked, shown};
+use crate::verify::format::names::INIT;
+use crate::verify::format::since;
+use crate::verify::types::Type;
+use crate::verify::{Finding, describe_constant};
+
+/// A method's parameters and result; for a field, its type as the result.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Signature {
+    start: u32,
+    count: u16,
+    pub slots: u16,
+    pub result: Type,
+}
+
+/// A field, method or call site that an instruction names.
+#[derive(Clone, Copy)]
+pub(super) struct Member {
+    pub index: u16,
+    pub tag: Tag,
+    pub is_constructor: bool,
+    /// Whether the name starts with `<`.
+    is_special: bool,
+    /// Whether the member is protected and inherited from another package, once that has been asked.
+    pub is_guarded: Option<bool>,
+    pub class: Type,
+    pub signature: Signature,
+}
+
+#[derive(Clone, Copy, Default)]
+enum Meaning {
+    #[default]
+    Unasked,
+    Class(Type),
+    /// A number in [`Resolved::signatures`].
+    Signature(u32),
+    /// A number in [`Resolved::members`].
+    Member(u32),
+}
+
+/// What the constants mean as types. Each is worked out once, when first used.
+pub(super) struct Resolved<'a> {
+    meanings: Vec<Meaning>,
+    signatures: Vec<Signature>,
+    members: Vec<Member>,
+    /// The name and descriptor of each of `members`.
+    texts: Vec<(&'a [u8], &'a [u8])>,
+    parameters: Vec<Type>,
+}
+
+impl<'a> Resolved<'a> {
+    pub fn new(pool: &Pool) -> Self {
+        let guess = pool.count() / 4;
+        Self {
+            meanings: vec![Meaning::Unasked; pool.count()],
+            signatures: Vec::with_capacity(guess),
+            members: Vec::with_capacity(guess),
+            texts: Vec::with_capacity(guess),
+            parameters: Vec::with_capacity(guess),
+        }
+    }
+
+    #[inline]
+    fn meaning(&self, index: u16) -> Meaning {
+        self.meanings.get(usize::from(index)).copied().unwrap_or_default()
+    }
+
+    #[inline]
+    pub fn parameters(&self, signature: Signature) -> &[Type] {
+        &self.parameters[signature.start as usize..][..signature.count.into()]
+    }
+
+    pub fn name_and_descriptor(&self, member: &Member) -> (&'a [u8], &'a [u8]) {
+        if let Meaning::Member(number) = self.meaning(member.index) { self.texts[number as usize] } else { (&[], &[]) }
+    }
+
+    pub fn set_guarded(&mut self, member: &Member, is_guarded: bool) {
+        if let Meaning::Member(number) = self.meaning(member.index) {
+            self.members[number as usize].is_guarded = Some(is_guarded);
+        }
+    }
+}
+
+impl<'a> Machine<'a, '_> {
+    /// Checks all that can be said of an instruction without a frame, its targets aside.
+    pub(super) fn constraints(&mut self, instruction: &Instruction) -> Checked {
+        let index = instruction.pool_index().unwrap_or(0);
+        match (instruction.opcode, instruction.operands) {
+            (_, Operands::Local(slot) | Operands::Increment(slot, _)) => {
+                self.slot(slot, local_size(instruction)).map(drop)
+            }
+            (_, Operands::Switch(switch)) => self.switch_table(&switch),
+            (Opcode::LDC | Opcode::LDC_W | Opcode::LDC2_W, _) => self.loadable(instruction.opcode, index).map(drop),
+            (Opcode::GETSTATIC | Opcode::PUTSTATIC | Opcode::GETFIELD | Opcode::PUTFIELD, _) => {
+                self.field(index).map(drop)
+            }
+            (Opcode::NEW | Opcode::NEWARRAY | Opcode::ANEWARRAY | Opcode::MULTIANEWARRAY, _) => {
+                self.created(instruction).map(drop)
+            }
+            (Opcode::CHECKCAST | Opcode::INSTANCEOF, _) => self.class_operand(index).map(drop),
+            (_, Operands::Constant(_) | Operands::Invoke(..)) => self.callee(instruction).map(drop),
+            _ => Ok(()),
+        }
+    }
+
+    #[inline]
+    pub(super) fn slot(&self, slot: u16, size: usize) -> Checked<usize> {
+        let (end, max_locals) = (usize::from(slot) + size, self.max_locals);
+        ensure!(
+            self,
+            end <= max_locals,
+            LOCAL_INDEX,
+            "{} uses local {}, but max_locals is {max_locals}",
+            self.mnemonic(),
+            end - 1
+        );
+        Ok(slot.into())
+    }
+
+    pub(super) fn switch_table(&mut self, switch: &Switch) -> Checked {
+        let padded = self.class.version.major >= since::JAVA_7 || switch.padding().iter().all(|&byte| byte == 0);
+        prefer!(self, padded, SWITCH_TABLE, "the padding of the switch is not zero");
+        let ascends = switch.cases().is_sorted_by(|(a, _), (b, _)| a < b);
+        prefer!(self, ascends, SWITCH_TABLE, "the keys of the lookupswitch do not ascend");
+        Ok(())
+    }
+
+    #[cold]
+    fn wrong_constant(&self, index: u16, wanted: &str) -> Box<Finding> {
+        let found = describe_constant(&self.class.pool, index);
+        fault!(self, CONSTANT_OPERAND, "{} needs {wanted}, but {found}", self.mnemonic())
+    }
+
+    /// The type of the `Class` constant at `index`, if there is one.
+    #[inline]
+    pub(super) fn class_at(&mut self, index: u16) -> Option<Type> {
+        if let Meaning::Class(class) = self.resolved.meaning(index) {
+            return Some(class);
+        }
+        let class = self.classes.of_class_name(self.class.pool.class_name(index)?)?;
+        self.resolved.meanings[usize::from(index)] = Meaning::Class(class);
+        Some(class)
+    }
+
+    #[inline]
+    pub(super) fn class_operand(&mut self, index: u16) -> Checked<Type> {
+        self.class_at(index).ok_or_else(|| self.wrong_constant(index, "a Class constant"))
+    }
+
+    /// The meaning of the descriptor at `index`.
+    pub(super) fn signature(&mut self, index: u16, of_method: bool) -> Checked<Signature> {
+        let text = self.class.pool.utf8(index).unwrap_or_default();
+        let signature = match self.resolved.meaning(index) {
+            _ if text.starts_with(b"(") != of_method => None,
+            Meaning::Signature(number) => Some(self.resolved.signatures[number as usize]),
+            _ => self.parse_signature(index, text),
+        };
+        // Only a class that has not passed the format checks can get here.
+        signature.ok_or_else(|| fault!(self, DESCRIPTOR, "\"{}\" is not a legal descriptor here", shown(text)))
+    }
+
+    fn parse_signature(&mut self, index: u16, text: &'a [u8]) -> Option<Signature> {
+        let mut signature = Signature { start: self.resolved.parameters.len() as u32, ..Signature::default() };
+        let mut parameters = Parameters::of(text);
+        for parameter in parameters.by_ref() {
+            let parameter = self.classes.of_descriptor(parameter)?;
+            self.resolved.parameters.push(parameter);
+            signature.count += 1;
+            signature.slots = signature.slots.saturating_add(parameter.slots() as u16);
+        }
+        let result =
+            if text.starts_with(b"(") { parameters.return_type() } else { Some(text).filter(|&text| text != b"V") };
+        signature.result = self.classes.of_descriptor(result?)?;
+        self.resolved.meanings[usize::from(index)] = Meaning::Signature(self.resolved.signatures.len() as u32);
+        self.resolved.signatures.push(signature);
+        Some(signature)
+    }
+
+    /// The member at `index`, if its tag is one of `tags`.
+    #[inline]
+    fn member(&mut self, index: u16, tags: [Tag; 2]) -> Checked<Member> {
+        match self.resolved.meaning(index) {
+            Meaning::Member(number) if tags.contains(&self.resolved.members[number as usize].tag) => {
+                Ok(self.resolved.members[number as usize])
+            }
+            _ => self.resolve_member(index, tags),
+        }
+    }
+
+    fn resolve_member(&mut self, index: u16, tags: [Tag; 2]) -> Checked<Member> {
+        let pool = &self.class.pool;
+        let wrong = |machine: &Self| machine.wrong_constant(index, &format!("a constant of kind {}", tags[0].name()));
+        let (Some(tag), &[_, a, b, c, d]) = (pool.tag(index).filter(|tag| tags.contains(tag)), pool.raw(index)) else {
+            return Err(wrong(self));
+        };
+        let Some(Constant::NameAndType(name, descriptor)) = pool.get(u16::from_be_bytes([c, d])) else {
+            return Err(wrong(self));
+        };
+        let class =
+            if tag == Tag::INVOKE_DYNAMIC { Type::TOP } else { self.class_operand(u16::from_be_bytes([a, b]))? };
+        let signature = self.signature(descriptor, !matches!(tag, Tag::FIELDREF))?;
+        let [name, descriptor] = [name, descriptor].map(|index| pool.utf8(index).unwrap_or_default());
+        let (is_constructor, is_special) = (name == INIT, name.starts_with(b"<"));
+        let member = Member { index, tag, is_constructor, is_special, is_guarded: None, class, signature };
+        self.resolved.meanings[usize::from(index)] = Meaning::Member(self.resolved.members.len() as u32);
+        self.resolved.members.push(member);
+        self.resolved.texts.push((name, descriptor));
+        Ok(member)
+    }
+
+    #[inline]
+    pub(super) fn field(&mut self, index: u16) -> Checked<Member> {
+        self.member(index, [Tag::FIELDREF; 2])
+    }
+
+    /// What an `invoke` instruction calls.
+    #[inline]
+    pub(super) fn callee(&mut self, instruction: &Instruction) -> Checked<Member> {
+        let opcode = instruction.opcode;
+        let tags = match opcode {
+            Opcode::INVOKEINTERFACE => [Tag::INTERFACE_METHODREF; 2],
+            Opcode::INVOKEDYNAMIC => [Tag::INVOKE_DYNAMIC; 2],
+            Opcode::INVOKESTATIC | Opcode::INVOKESPECIAL if self.class.version.major >= since::JAVA_8 => {
+                [Tag::METHODREF, Tag::INTERFACE_METHODREF]
+            }
+            _ => [Tag::METHODREF; 2],
+        };
+        let callee = self.member(instruction.pool_index().unwrap_or(0), tags)?;
+        if let Operands::Invoke(_, found) = instruction.operands {
+            let count = if opcode == Opcode::INVOKEINTERFACE { usize::from(callee.signature.slots) + 1 } else { 0 };
+            let [first, second] = found;
+            let right = usize::from(first) == count && second == 0;
+            prefer!(self, right, INVOKE_OPERANDS, "the last two operands are {first} and {second}, not {count} and 0");
+        }
+        if callee.is_special {
+            let right =
+                callee.is_constructor && opcode == Opcode::INVOKESPECIAL && callee.signature.result == Type::VOID;
+            let name = || shown(self.resolved.name_and_descriptor(&callee).0);
+            ensure!(self, right, SPECIAL_CALL, "{} cannot call this {}", self.mnemonic(), name());
+        } else if opcode == Opcode::INVOKESPECIAL && callee.class != self.classes.this && self.mode != Mode::Compute {
+            let related = self.allows_special_call(&callee);
+            let class = || self.show(callee.class);
+            ensure!(self, related, SPECIAL_CALL, "{} is not a superclass or a direct superinterface", class());
+        }
+        Ok(callee)
+    }
+
+    fn allows_special_call(&mut self, callee: &Member) -> bool {
+        let (own, this, class) = (self.classes.own, self.classes.this, callee.class);
+        let name = self.classes.name(class);
+        if class.is_array() || self.mode == Mode::Infer {
+            return !class.is_array() && self.classes.extends(this, class).unwrap_or(true);
+        }
+        self.classes.steps += own.interfaces.len() as u64;
+        own.superclass.iter().chain(&own.interfaces).any(|direct| **direct == *name)
+            || (self.classes.is_assignable(this, class) && callee.tag == Tag::METHODREF)
+    }
+
+    /// The type that `ldc` or one of its kin pushes.
+    pub(super) fn loadable(&mut self, opcode: Opcode, index: u16) -> Checked<Type> {
+        let pool = &self.class.pool;
+        let since = pool.tag(index).and_then(Tag::kind).and_then(|kind| kind.loadable_since);
+        let loaded = match pool.get(index).filter(|_| since.is_some_and(|since| since <= self.class.version.major)) {
+            Some(Constant::Integer(_)) => Type::INT,
+            Some(Constant::Float(_)) => Type::FLOAT,
+            Some(Constant::Long(_)) => Type::LONG,
+            Some(Constant::Double(_)) => Type::DOUBLE,
+            Some(Constant::String(_)) => Type::STRING,
+            Some(Constant::Class(_)) => Type::CLASS,
+            Some(Constant::MethodHandle(..)) => Type::METHOD_HANDLE,
+            Some(Constant::MethodType(_)) => Type::METHOD_TYPE,
+            Some(Constant::Dynamic(_, name_and_type)) => match pool.get(name_and_type) {
+                Some(Constant::NameAndType(_, descriptor)) => self.signature(descriptor, false)?.result,
+                _ => return Err(self.wrong_constant(name_and_type, "a NameAndType constant")),
+            },
+            _ => return Err(self.wrong_constant(index, "a constant that this version can load")),
+        };
+        match (opcode == Opcode::LDC2_W, loaded.slots()) {
+            (true, 1) => Err(self.wrong_constant(index, "a long or double")),
+            (false, 2) => Err(self.wrong_constant(index, "a constant of one word")),
+            _ => Ok(loaded),
+        }
+    }
+
+    /// The type that `new` or an array instruction creates.
+    pub(super) fn created(&mut self, instruction: &Instruction) -> Checked<Type> {
+        if let Operands::ArrayType(code) = instruction.operands {
+            let element = ARRAY_TYPES.iter().find(|row| row.0 == code).map(|row| Type::of_letter(row.2));
+            return Ok(element
+                .ok_or_else(|| fault!(self, ARRAY_CREATION, "{code} is not an element type"))?
+                .with_dimensions(1));
+        }
+        let class = self.class_operand(instruction.pool_index().unwrap_or(0))?;
+        let has = class.dimensions();
+        match (instruction.opcode, instruction.operands) {
+            (_, Operands::Dimensions(_, count)) => {
+                prefer!(
+                    self,
+                    (1..=has).contains(&count),
+                    ARRAY_CREATION,
+                    "{count} dimensions are asked of a type with {has}"
+                );
+            }
+            (Opcode::ANEWARRAY, _) => {
+                ensure!(self, has < u8::MAX, ARRAY_CREATION, "the array would have 256 dimensions");
+                return Ok(class.with_dimensions(has + 1));
+            }
+            _ => prefer!(self, has == 0, ARRAY_CREATION, "new cannot create an array"),
+        }
+        Ok(class)
+    }
+}
+
+/// How many slots an instruction uses, from the local that it names.
+pub(super) fn local_size(instruction: &Instruction) -> usize {
+    match instruction.info().effect {
+        Effect::Load(letter) | Effect::Store(letter) => Type::of_letter(letter).slots(),
+        _ => 1,
+    }
+}

@@ -1,0 +1,142 @@
+//! The JVM's verdict on a class, without a JVM (JVMS 4.8 to 4.10 and 5.3.5), and the computation of frames.
+//!
+//! A [`Verifier`] answers as HotSpot does: with the same verdict, and the same error first. It reads the other classes
+//! that it needs from a [`ClassSource`], and names those that it cannot find.
+//!
+//! EXAMPLE
+
+mod classes;
+mod code;
+mod finding;
+mod format;
+mod frames;
+mod hierarchy;
+mod rule;
+mod source;
+mod supertypes;
+mod types;
+
+pub use finding::{Finding, FrameTypes, Report, Verdict};
+pub use frames::Framed;
+pub(crate) use rule::Outcome;
+pub use rule::{Example, JvmError, Rule};
+pub use source::ClassSource;
+
+use crate::classfile::{ClassFile, Pool, Version, mutf8};
+use crate::limits;
+use crate::source::Severity;
+use classes::Classes;
+use finding::{Findings, finding, shown};
+use format::Format;
+use hierarchy::{Absence, Hierarchy};
+
+/// Which JVM to answer for, and how strictly.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// The Java release, which sets the newest class version allowed. The default is the newest one known.
+    pub release: u16,
+    /// Allows classes that use the release's preview features.
+    pub enable_preview: bool,
+    /// Rejects what the specification forbids and HotSpot lets pass, instead of warning.
+    pub strict: bool,
+}
+
+impl Options {
+    /// A release's number plus this is its major version.
+    const MAJOR_OF_RELEASE_0: u16 = 44;
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { release: Version::NEWEST_MAJOR - Self::MAJOR_OF_RELEASE_0, enable_preview: false, strict: false }
+    }
+}
+
+/// Judges classes and computes their frames. It remembers the classes that it has read, and threads may share it.
+pub struct Verifier<'s> {
+    hierarchy: Hierarchy<'s>,
+    options: Options,
+}
+
+impl std::fmt::Debug for Verifier<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Verifier").field("options", &self.options).finish_non_exhaustive()
+    }
+}
+
+impl<'s> Verifier<'s> {
+    /// A verifier that finds other classes in `source`.
+    pub fn new(source: &'s dyn ClassSource, options: Options) -> Self {
+        Self { hierarchy: Hierarchy::new(source), options }
+    }
+
+    /// Judges any bytes as a class file. While it does, that class hides any of its name in the source.
+    pub fn verify(&self, bytes: &[u8]) -> Report {
+        let (class, damage) = ClassFile::salvage(bytes);
+        let own = self.hierarchy.header_of(&class);
+        let mut format = Format::new(bytes, &class);
+        let (mut findings, mut missing) = (Findings::default(), Vec::new());
+        if findings.note(format.start(damage, &self.options)) {
+            let mut classes = Classes::new(&self.hierarchy, &own, class.pool.count() / 8);
+            let sound = format.rest(damage, &mut classes, &mut findings);
+            let at = format.superclass_offset();
+            if format.is_module() {
+                findings.note(format.module_descriptor());
+            } else {
+                findings.note(supertypes::direct(&class, &mut classes, at));
+                supertypes::final_overrides(&class, &mut classes, &mut findings);
+                code::verify_methods(&class, &sound, &mut classes, &mut findings);
+            }
+            missing = note_missing(&classes, at, &mut findings);
+        }
+        findings.0.append(&mut format.warnings.0);
+        self.report(&class, findings.0, missing)
+    }
+
+    fn report(&self, class: &ClassFile, mut findings: Vec<Finding>, missing: Vec<String>) -> Report {
+        // Sorting comes before strictness, so that the first error is still the one that HotSpot throws.
+        findings.sort_by_key(|finding| finding.severity != Severity::Error);
+        if self.options.strict {
+            findings.iter_mut().for_each(Finding::make_strict);
+        }
+        let verdict = if findings.iter().any(|finding| finding.severity == Severity::Error) {
+            Verdict::Rejected
+        } else if findings.iter().any(|finding| finding.rule.outcome() == Outcome::Undecided) {
+            Verdict::Undecided
+        } else {
+            Verdict::Ok
+        };
+        Report { class: class.name().map(|name| mutf8::decode_lossy(name).into_owned()), verdict, findings, missing }
+    }
+}
+
+/// Adds the findings that leave a verdict open, and returns the names of the missing classes.
+fn note_missing(classes: &Classes, at: usize, findings: &mut Findings) -> Vec<String> {
+    if classes.over_limit {
+        let depth = limits::SUPERTYPE_DEPTH;
+        findings.0.push(*finding!(
+            LIMIT,
+            at,
+            "the class mentions too many others, or one with over {depth} levels of supertypes"
+        ));
+    }
+    let missing = &classes.missing[..classes.missing.len().min(limits::FINDINGS_PER_CLASS)];
+    for &(name, absence) in missing {
+        let why = match absence {
+            Absence::NotFound => "was not found",
+            Absence::Damaged => "is damaged",
+            Absence::Misnamed => "has another name inside",
+        };
+        findings.0.push(*finding!(MISSING_CLASS, at, "the class {} is needed, but {why}", shown(name)));
+    }
+    missing.iter().map(|&(name, _)| mutf8::decode_lossy(name).into_owned()).collect()
+}
+
+/// What stands at a pool index, to follow a "but".
+fn describe_constant(pool: &Pool, index: u16) -> String {
+    match pool.tag(index) {
+        Some(tag) => format!("#{index} is of kind {}", tag.name()),
+        None => format!("there is no constant #{index}"),
+    }
+}

@@ -1,0 +1,322 @@
+//! The rules, one row each. Findings, `explain RULE` and docs/rules.md all read this table.
+
+use std::fmt;
+
+/// The error that a JVM throws when it refuses a class.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum JvmError {
+    /// `java.lang.ClassFormatError`
+    ClassFormat,
+    /// `java.lang.UnsupportedClassVersionError`
+    UnsupportedClassVersion,
+    /// `java.lang.VerifyError`
+    Verify,
+    /// `java.lang.IncompatibleClassChangeError`
+    IncompatibleClassChange,
+    /// `java.lang.ClassCircularityError`
+    ClassCircularity,
+    /// `java.lang.IllegalAccessError`
+    IllegalAccess,
+    /// `java.lang.NoClassDefFoundError`
+    NoClassDefFound,
+}
+
+impl fmt::Display for JvmError {
+    /// The Java class's simple name, such as `VerifyError`.
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{self:?}Error")
+    }
+}
+
+/// What breaking a rule means for a class.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Outcome {
+    /// HotSpot throws this error.
+    Rejects(JvmError),
+    /// HotSpot lets it pass; a strict check reports this error.
+    Warns(JvmError),
+    /// No verdict can be given.
+    Undecided,
+    /// Only frame computation reports it.
+    Remark,
+}
+
+/// A source text whose first class breaks a rule.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Example {
+    /// `jasm` or `jcod`.
+    pub format: &'static str,
+    /// The text.
+    pub source: &'static str,
+}
+
+struct Row {
+    name: &'static str,
+    section: &'static str,
+    outcome: Outcome,
+    summary: &'static str,
+    example: Option<Example>,
+}
+
+/// One requirement on class files. It displays as its name.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Rule(Id);
+
+macro_rules! example {
+    ($name:literal none) => {
+        None
+    };
+    ($name:literal $format:ident) => {
+        Some(Example {
+            format: stringify!($format),
+            source: include_str!(concat!("examples/", $name, ".", stringify!($format))),
+        })
+    };
+}
+
+macro_rules! rules {
+    ($($outcome:expr => { $($id:ident $name:tt $section:literal $format:tt $summary:literal;)* })*) => {
+        #[derive(Clone, Copy, PartialEq, Eq, Hash)]
+        #[allow(non_camel_case_types, clippy::upper_case_acronyms)]
+        enum Id {
+            $($($id,)*)*
+        }
+
+        impl Rule {
+            $($(pub(crate) const $id: Rule = Rule(Id::$id);)*)*
+
+            /// Every rule, in the order of the documentation.
+            pub fn all() -> impl Iterator<Item = Rule> {
+                [$($(Rule::$id,)*)*].into_iter()
+            }
+        }
+
+        static ROWS: &[Row] = {
+            use {JvmError::*, Outcome::*};
+            &[$($(Row {
+                name: $name, section: $section, outcome: $outcome, summary: $summary, example: example!($name $format),
+            },)*)*]
+        };
+    };
+}
+
+rules! {
+    Rejects(UnsupportedClassVersion) => {
+        VERSION "version" "4.1" jasm
+            "The major version lies between 45 and that of the release. From 56 on, the minor version is 0 or 65535.";
+        PREVIEW "preview" "4.1" jasm
+            "A class that uses preview features needs exactly its own release, with previews enabled.";
+    }
+    Rejects(ClassFormat) => {
+        MAGIC "magic" "4.1" jcod "A class file begins with 0xCAFEBABE.";
+        TRUNCATED "truncated" "4.8" jcod "The file holds everything that its counts and lengths announce.";
+        EXTRA_BYTES "extra-bytes" "4.8" jcod "Nothing follows the class's last attribute.";
+        CONSTANT_COUNT "constant-count" "4.1" jcod
+            "`constant_pool_count` is at least 1, and covers both indices of a final long or double.";
+        CONSTANT_TAG "constant-tag" "4.4" jcod
+            "Each constant is of a kind that the class's version has. Only a module descriptor has Module and Package.";
+        UTF8 "utf8" "4.4.7" jcod "Text is modified UTF-8, and from version 48 on in its shortest form.";
+        CONSTANT_REFERENCE "constant-reference" "4.4" jcod
+            "Each index within a constant leads to a constant of the required kind.";
+        CLASS_NAME "class-name" "4.2.1" jasm
+            "A Class constant holds an array descriptor, or non-empty names without `.`, `;` and `[`, joined by `/`. \
+             Before version 49 the names are Java identifiers.";
+        MEMBER_NAME "member-name" "4.2.2" jasm
+            "The name of a field, method or variable is not empty and has no `.`, `;`, `[` or `/`; that of an ordinary \
+             method has no `<` or `>`. Before version 49 it is a Java identifier.";
+        DESCRIPTOR "descriptor" "4.3" jasm
+            "A descriptor follows the grammar for its use, with at most 255 array dimensions.";
+        SPECIAL_METHOD "special-method" "2.9" jasm
+            "`<init>` and `<clinit>` return void. No interface has `<init>`, and no Methodref names `<clinit>`. \
+             From version 51 on, `<clinit>` is static and takes nothing.";
+        METHOD_HANDLE "method-handle" "4.4.8" jcod
+            "A method handle has a kind from 1 to 9 and a member that suits it. Only REF_newInvokeSpecial names `<init>`.";
+        BOOTSTRAP_METHOD "bootstrap-method" "4.7.23" jcod
+            "Each dynamic constant and call site has an entry in BootstrapMethods: a method handle with loadable arguments.";
+        CLASS_FLAGS "class-flags" "4.1" jasm
+            "No class is both abstract and final. An interface is abstract, and neither super nor an enum. \
+             Only an interface is an annotation.";
+        CLASS_HEADER "class-header" "4.1" jcod
+            "`this_class`, `super_class` and the interfaces are Class constants, and not arrays. Only Object has no \
+             superclass, and an interface's superclass is Object.";
+        DUPLICATE_INTERFACE "duplicate-interface" "4.1" jasm "No interface is listed twice.";
+        FIELD_FLAGS "field-flags" "4.5" jasm
+            "A field has one visibility at most and is not both final and volatile. \
+             An interface's field is public, static and final.";
+        METHOD_FLAGS "method-flags" "4.6" jasm
+            "A method has one visibility at most, and only the flags that suit an abstract method, a constructor or \
+             an interface's method, if it is one.";
+        DUPLICATE_MEMBER "duplicate-member" "4.6" jcod "No two fields or methods share both name and descriptor.";
+        PARAMETER_COUNT "parameter-count" "4.3.3" jasm "A method's parameters, `this` included, take at most 255 slots.";
+        ATTRIBUTE_LENGTH "attribute-length" "4.7" jcod "An attribute's length equals that of its content.";
+        ATTRIBUTE_REFERENCE "attribute-reference" "4.7" jcod
+            "An attribute's name, and each index in it, leads to a constant of the required kind.";
+        DUPLICATE_ATTRIBUTE "duplicate-attribute" "4.7" jcod "An attribute that may appear once does not appear twice.";
+        CONSTANT_VALUE "constant-value" "4.7.2" jcod "A static field's ConstantValue is of the field's type.";
+        CODE_PRESENCE "code-presence" "4.7.3" jcod "A method has code unless it is abstract or native, and then it has none.";
+        CODE_LENGTH "code-length" "4.7.3" jcod "A method's code is 1 to 65535 bytes long.";
+        PARAMETER_LOCALS "parameter-locals" "4.7.3" jasm "`max_locals` leaves room for the parameters and `this`.";
+        HANDLER_RANGE "handler-range" "4.7.3" jcod
+            "An exception handler and the range that it covers lie within the code, and the range is not empty.";
+        HANDLER_BOUNDARY "handler-boundary" "4.7.3" jcod
+            "An exception handler and both ends of its range lie at the start of an instruction. \
+             Under type inference no handler lies at offset 0.";
+        LINE_NUMBER "line-number" "4.7.12" jcod "Each line number belongs to an offset within the code.";
+        LOCAL_VARIABLE "local-variable" "4.7.13" jcod
+            "Each variable lies within the code and below `max_locals`, and is listed once. \
+             Each entry of LocalVariableTypeTable has its match in LocalVariableTable.";
+        VARIABLE_BOUNDARY "variable-boundary" "4.7.13" jcod
+            "Under type checking, both ends of a variable's range lie at the start of an instruction.";
+        INNER_CLASS "inner-class" "4.7.6" jcod
+            "An InnerClasses entry is not repeated, and its outer class is neither an array nor the inner class itself.";
+        NEST "nest" "4.7.29" jcod "No class has both NestHost and NestMembers.";
+        PERMITTED_SUBCLASSES "permitted-subclasses" "4.7.31" jcod "A final class has no PermittedSubclasses.";
+        FRAME_FORMAT "frame-format" "4.7.4" jcod
+            "StackMapTable decodes to its exact length, and each frame fits `max_stack` and `max_locals`.";
+        FRAME_NEW "frame-new" "4.7.4" jcod "An uninitialized type in a frame gives the offset of a `new`.";
+    }
+    Rejects(NoClassDefFound) => {
+        MODULE_AS_CLASS "module-as-class" "5.3.5" jcod "Only `module-info` has ACC_MODULE.";
+    }
+    Rejects(ClassCircularity) => {
+        CIRCULARITY "circularity" "5.3.5" jasm "No class is its own supertype.";
+    }
+    Rejects(IncompatibleClassChange) => {
+        CLASS_AS_INTERFACE "class-as-interface" "5.3.5" jasm "Each direct superinterface is an interface.";
+        INTERFACE_AS_SUPERCLASS "interface-as-superclass" "5.3.5" jasm "The superclass is not an interface.";
+        FINAL_SUPERCLASS "final-superclass" "5.3.5" jasm "The superclass is not final.";
+        SEALED_SUPERTYPE "sealed-supertype" "5.3.5" jasm
+            "A sealed supertype lists the class, which is public or in the same package.";
+        FINAL_OVERRIDE "final-override" "5.3.5" jasm "No method overrides a final method.";
+    }
+    Rejects(IllegalAccess) => {
+        INACCESSIBLE_SUPERTYPE "inaccessible-supertype" "5.4.4" jasm
+            "Each direct supertype is public or in the same package.";
+    }
+    Rejects(Verify) => {
+        OPCODE "opcode" "4.9.1" jasm "The code is a sequence of whole, known instructions.";
+        BRANCH_TARGET "branch-target" "4.9.1" jasm "Each branch leads to the start of an instruction in the same method.";
+        SWITCH_TABLE "switch-table" "4.9.1" jasm
+            "The keys of a `lookupswitch` ascend. Before version 51, a switch's padding is zero.";
+        LOCAL_INDEX "local-index" "4.9.1" jasm "Each local variable that an instruction names lies below `max_locals`.";
+        CONSTANT_OPERAND "constant-operand" "4.9.1" jasm "An instruction's constant is of a kind that it can use.";
+        INVOKE_OPERANDS "invoke-operands" "4.9.1" jasm
+            "The count of `invokeinterface` equals the size of its arguments. \
+             Its last byte, and the last two of `invokedynamic`, are zero.";
+        SPECIAL_CALL "special-call" "4.9.2" jasm
+            "Only `invokespecial` calls `<init>`, and nothing calls `<clinit>`. Otherwise `invokespecial` names this \
+             class, a superclass or a direct superinterface.";
+        ARRAY_CREATION "array-creation" "4.9.1" jasm
+            "`new` creates no array. An array has a known element type and at most 255 dimensions, \
+             of which `multianewarray` creates at least one.";
+        CATCH_TYPE "catch-type" "4.10.1.6" jasm "A handler catches Throwable or a subclass of it.";
+        STACK_UNDERFLOW "stack-underflow" "4.9.2" jasm "No instruction pops more than the stack holds.";
+        STACK_OVERFLOW "stack-overflow" "4.9.2" jasm "The stack never grows beyond `max_stack`.";
+        OPERAND_TYPE "operand-type" "4.10.1.9" jasm "Each instruction finds operands of the types that it needs.";
+        SPLIT_VALUE "split-value" "4.9.2" jasm "No `pop`, `dup` or `swap` parts the two words of a long or double.";
+        LOCAL_TYPE "local-type" "4.10.1.9" jasm "A local variable that is read holds a value of the instruction's type.";
+        RETURN_TYPE "return-type" "4.9.2" jasm "A return instruction suits the method's return type.";
+        CONSTRUCTOR_CALL "constructor-call" "4.10.1.9" jasm
+            "`<init>` is called on an uninitialized object and belongs to its class; on `this`, also to the superclass.";
+        UNINITIALIZED_THIS "uninitialized-this" "4.9.2" jasm
+            "A constructor calls another one, of its class or superclass, before it returns.";
+        BACKWARD_UNINITIALIZED "backward-uninitialized" "4.10.2.4" jasm
+            "Under type checking, no uninitialized object exists at a backward branch.";
+        PROTECTED_ACCESS "protected-access" "4.10.1.8" jasm
+            "A protected member of a superclass in another package is used only on objects of the current class.";
+        CODE_END "code-end" "4.9.2" jasm "Execution does not run past the last instruction.";
+        FRAME_OFFSET "frame-offset" "4.7.4" jcod "Each stack map frame belongs to the start of an instruction.";
+        FRAME_MISSING "frame-missing" "4.10.1.6" jasm
+            "Each branch target, each handler, and each instruction after an unconditional jump has a stack map frame.";
+        FRAME_MISMATCH "frame-mismatch" "4.10.1.4" jasm
+            "On each way into a stack map frame, the stack and the locals are assignable to it.";
+        STACK_MERGE "stack-merge" "4.10.2.2" jasm "Where paths join, their stacks have one height and compatible types.";
+        SUBROUTINE_VERSION "subroutine-version" "4.9.1" jasm "From version 51 on there is no `jsr`, `jsr_w` or `ret`.";
+        SUBROUTINE_RECURSION "subroutine-recursion" "4.9.2" jasm "No subroutine calls itself, directly or through others.";
+        SUBROUTINE_RETURN "subroutine-return" "4.10.2.5" jasm
+            "A subroutine has one `ret` at most, which runs only while the subroutine is active.";
+    }
+    Warns(ClassFormat) => {
+        SIGNATURE "signature" "4.7.9.1" jcod "A generic signature follows the grammar for its use.";
+        ATTRIBUTE_CONTENT "attribute-content" "4.7" jcod
+            "The attributes that a JVM does not check at loading, such as annotations, are well-formed too.";
+        REPEATED_ATTRIBUTE "repeated-attribute" "4.7" jcod
+            "An attribute that may appear once does so, even where a JVM would take the last.";
+        LENIENT_CONSTANT "lenient-constant" "4.4" jcod
+            "No interface method, method handle or call site misuses `<init>` or `<clinit>`, \
+             and no descriptor in the pool has over 255 slots of parameters.";
+        LENIENT_DECLARATION "lenient-declaration" "4.6" jasm
+            "Old classes keep the rules on flags and names too, although a JVM excuses what early compilers wrote.";
+        MODULE_DESCRIPTOR "module-descriptor" "4.7.25" jcod
+            "`module-info` has one Module attribute, no other flag, no supertype and no member.";
+    }
+    Warns(Verify) => {
+        FALL_BACK "fall-back" "4.10" jasm
+            "A class of version 50 passes type checking. If it passes type inference alone, a JVM is free to refuse it.";
+    }
+    Undecided => {
+        MISSING_CLASS "missing-class" "5.3" jasm "Each class that the verdict depends on can be found and read.";
+        LIMIT "limit" "4.11" none "The work stays within classforge's limits, and computed frames fit a class file.";
+    }
+    Remark => {
+        UNREACHABLE_CODE "unreachable-code" "4.10.1.6" jasm
+            "Frames can be computed only for code that some path reaches. Other code is replaced by `nop` and `athrow`.";
+    }
+}
+
+impl Rule {
+    fn row(self) -> &'static Row {
+        &ROWS[self.0 as usize]
+    }
+
+    /// The rule with this name.
+    pub fn named(name: &str) -> Option<Rule> {
+        Rule::all().find(|rule| rule.name() == name)
+    }
+
+    /// The name, such as `operand-type`. It stays the same across releases.
+    pub fn name(self) -> &'static str {
+        self.row().name
+    }
+
+    /// The section of the JVM Specification, such as `4.10.1.9`.
+    pub fn section(self) -> &'static str {
+        self.row().section
+    }
+
+    /// What the rule requires, in a sentence or two of Markdown.
+    pub fn summary(self) -> &'static str {
+        self.row().summary
+    }
+
+    /// A small source that breaks the rule, if one can.
+    pub fn example(self) -> Option<Example> {
+        self.row().example
+    }
+
+    /// The error that HotSpot throws, or `None` if it does not refuse a class over this rule.
+    pub fn error(self) -> Option<JvmError> {
+        match self.outcome() {
+            Outcome::Rejects(error) => Some(error),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn outcome(self) -> Outcome {
+        self.row().outcome
+    }
+}
+
+impl fmt::Display for Rule {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
+impl fmt::Debug for Rule {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
