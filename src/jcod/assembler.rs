@@ -1,7 +1,8 @@
 //! jcod's units and structures. One pass writes the bytes, and patches each count when its block closes.
 
 use super::{AssembleOptions, keywords};
-use crate::classfile::mutf8;
+use crate::classfile::attribute::AttributeKind;
+use crate::classfile::{ClassFile, Constant, mutf8};
 use crate::limits;
 use crate::source::messages::{self, Messages, plural};
 use crate::source::print::displayable;
@@ -17,6 +18,8 @@ pub(super) fn assemble(source: &[u8], options: &AssembleOptions) -> Assembly {
         unit_start: 0,
         errors_before_unit: 0,
         depth: 0,
+        attribute: None,
+        debug_names: None,
     };
     let mut classes = Vec::new();
     while assembler.next_unit() {
@@ -56,6 +59,10 @@ pub(super) struct Assembler<'a> {
     unit_start: usize,
     errors_before_unit: usize,
     depth: usize,
+    /// The name index of the innermost open `Attr`.
+    attribute: Option<u16>,
+    /// The indices at which the unit's pool has `SourceDebugExtension`, once that has been asked.
+    debug_names: Option<Vec<u16>>,
 }
 
 #[inline]
@@ -150,6 +157,7 @@ impl<'a> Assembler<'a> {
     fn unit(&mut self) -> Step<AssembledClass> {
         (self.unit_start, self.errors_before_unit, self.depth) = (self.at, self.messages.errors(), 0);
         self.out = Vec::with_capacity(((self.source.len() - self.at) / 8).min(1 << 16));
+        (self.attribute, self.debug_names) = (None, None);
         self.origins.iter_mut().for_each(Vec::clear);
         let (path, span) = self.header().map_err(|error| self.abandon(error))?;
         self.block()?;
@@ -357,7 +365,22 @@ impl<'a> Assembler<'a> {
         if let Some((value, span)) = index {
             self.put(value, index_size, span);
         }
-        self.measured_block(start, header, Measure::Bytes)
+        let name = index.filter(|_| index_size == 2).map(|(value, _)| value as u16);
+        let outer = std::mem::replace(&mut self.attribute, name);
+        self.measured_block(start, header, Measure::Bytes)?;
+        self.attribute = outer;
+        Ok(())
+    }
+
+    /// Whether the innermost open attribute is a `SourceDebugExtension`, by the pool that has been written.
+    #[inline]
+    pub fn in_debug_extension(&mut self) -> bool {
+        let Some(index) = self.attribute else { return false };
+        let names = self.debug_names.get_or_insert_with(|| {
+            let wanted = Constant::Utf8(AttributeKind::SourceDebugExtension.name().as_bytes());
+            ClassFile::salvage(&self.out).0.pool.iter().filter(|entry| entry.1 == wanted).map(|entry| entry.0).collect()
+        });
+        names.binary_search(&index).is_ok()
     }
 
     /// Writes a number of the header's size, then the block that it measures.

@@ -2,6 +2,7 @@
 
 use super::assembler::{Assembler, is_word_byte};
 use crate::classfile::constant::Tag;
+use crate::classfile::mutf8::{self, Piece};
 use crate::classfile::writer::Put;
 use crate::source::messages::{does_not_fit, fits, plural};
 use crate::source::print::displayable;
@@ -236,6 +237,9 @@ impl<'a> Assembler<'a> {
         if quote != b'"' {
             return self.string_text(at, quote);
         }
+        if self.in_debug_extension() {
+            return self.debug_text();
+        }
         self.out.put_u2(0);
         self.string_text(at, quote);
         // AsmTools 9.1 breaks a long string into `"one"; "two";`, which is one string and one record.
@@ -252,6 +256,21 @@ impl<'a> Assembler<'a> {
             self.messages.report(error.help("a string in single quotes has no length, and no limit"));
         }
         self.out.patch_u2(at, length as u16);
+    }
+
+    /// AsmTools 9.1 spells a `SourceDebugExtension` as strings without a length, a character for each byte.
+    #[cold]
+    fn debug_text(&mut self) {
+        let at = self.out.len();
+        self.string_text(at, b'"');
+        for piece in mutf8::pieces(&self.out.split_off(at)) {
+            match piece {
+                Piece::Char(character @ ..='\u{FF}') => self.out.push(character as u8),
+                Piece::Char(character) => mutf8::push_char(&mut self.out, character),
+                Piece::Surrogate(unit) => mutf8::push_unit(&mut self.out, unit),
+                Piece::Byte(byte) => self.out.push(byte),
+            }
+        }
     }
 
     /// Writes the text between two quotes, as the origin of the bytes from `at` on.
