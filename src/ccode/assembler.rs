@@ -51,6 +51,8 @@ pub(super) struct Assembler<'a> {
     pub pieces: Vec<Piece>,
     /// The layouts of all open blocks.
     pub open: Vec<Layout>,
+    /// How many of those are the items after a tag, which have no braces and are no level of nesting.
+    pub open_variants: usize,
     /// Where in `out` the constant at each index from 1 on starts.
     pub constants: Vec<u32>,
     pub dialect: Dialect,
@@ -81,6 +83,7 @@ impl<'a> Assembler<'a> {
             messages: Messages::default(),
             pieces: Vec::with_capacity(64),
             open: Vec::new(),
+            open_variants: 0,
             constants: Vec::new(),
             dialect: Dialect::Vmtt,
             dialect_known: false,

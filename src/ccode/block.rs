@@ -159,8 +159,7 @@ impl Assembler<'_> {
     }
 
     fn read(&mut self, mut block: Block) {
-        // An element value takes one level more here than it has braces.
-        if self.open.len() >= 2 * limits::NESTING {
+        if self.open.len().saturating_sub(self.open_variants) > limits::NESTING {
             self.report(messages::too_deep(block.span));
             return self.give_up();
         }
@@ -241,7 +240,9 @@ impl Assembler<'_> {
             Shape::Union(union) => {
                 self.begin_piece(block, slot, Role::Single(0));
                 let layout = self.tag(union)?;
+                self.open_variants += 1;
                 self.structure(layout, End::Other, key.span());
+                self.open_variants -= 1;
             }
             Shape::Code | Shape::Rest => {
                 let (piece, start) = (self.begin_piece(block, slot, Role::Single(0)), self.out.len());

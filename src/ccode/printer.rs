@@ -10,7 +10,7 @@ use crate::classfile::layout::{
 };
 use crate::classfile::walk::{Scope, Visitor, walk};
 use crate::classfile::{ClassFile, Constant, Error, Instruction, Operands, Switch, mutf8};
-use crate::source::listing::{Listing, margin, own_path};
+use crate::source::listing::{ANNOTATED_BYTES, Listing, own_path};
 use crate::source::notes::{Notes, array_type_name, real};
 use crate::source::print::Print;
 
@@ -145,11 +145,7 @@ impl Printer<'_> {
     }
 
     fn byte_lines(&mut self, bytes: &[u8]) {
-        for line in bytes.chunks(BYTES_PER_LINE) {
-            hex_bytes(line, self.text.line());
-            margin(line, self.text.comment(BYTES_PER_LINE * 4));
-            self.text.end();
-        }
+        self.text.byte_lines(bytes, BYTES_PER_LINE, BYTES_PER_LINE * 4, hex_bytes);
     }
 
     fn byte_block(&mut self, words: &[&str], bytes: &[u8]) {
@@ -287,6 +283,11 @@ impl Visitor for Printer<'_> {
     type Mark = Closer;
 
     #[inline]
+    fn is_full(&self) -> bool {
+        self.text.is_full()
+    }
+
+    #[inline]
     fn begin(&mut self, _: usize, scope: &Scope) -> Closer {
         match *scope {
             Scope::List { name, count, entry, declared } => self.begin_list(name, count, entry, declared),
@@ -394,15 +395,11 @@ impl Visitor for Printer<'_> {
 
     fn code(&mut self, _: usize, length: u32, code: &[u8]) {
         self.count(CODE_LENGTH, length);
-        self.open(&["code", if self.binary_code { "bin" } else { "asm" }]);
-        if self.binary_code {
-            for line in code.chunks(BYTES_PER_LINE) {
-                hex_bytes(line, self.text.line());
-                self.text.end();
-            }
-        } else {
-            self.instructions(code);
+        if self.binary_code || code.len() > ANNOTATED_BYTES {
+            return self.byte_block(&["code", "bin"], code);
         }
+        self.open(&["code", "asm"]);
+        self.instructions(code);
         self.text.close("}");
     }
 
@@ -415,13 +412,13 @@ impl Visitor for Printer<'_> {
 
     fn damage(&mut self, _: usize, rest: &[u8], error: Error) {
         if self.row.is_none() {
-            self.text.remark(format_args!("damaged: {error}"));
+            self.text.remark(format_args!("not decoded: {error}"));
             return self.byte_block(&[RAW], rest);
         }
         let out = &mut *self.text.out;
         [" ", RAW, " { "].into_iter().for_each(|text| out.text(text));
         hex_bytes(rest, out);
         out.text(" }");
-        self.end_item(|_, note| note.text(&format!("damaged: {error}")));
+        self.end_item(|_, note| note.text(&format!("not decoded: {error}")));
     }
 }

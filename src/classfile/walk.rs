@@ -29,6 +29,10 @@ pub(crate) trait Visitor {
     /// What [`Visitor::begin`] leaves for [`Visitor::end`].
     type Mark: Default;
 
+    /// Whether the visitor has printed so much that the rest of the file should come as bytes.
+    fn is_full(&self) -> bool {
+        false
+    }
     fn begin(&mut self, _at: usize, _scope: &Scope) -> Self::Mark {
         Self::Mark::default()
     }
@@ -123,10 +127,7 @@ impl<V: Visitor> Walk<'_, V> {
                     self.visitor.number(at, name, size, meaning, value);
                 }
                 Shape::List(count, entry) => self.list(reader, name, count, entry)?,
-                Shape::Group(name, layout) => {
-                    self.check_depth(reader)?;
-                    self.structure(reader, name, layout, None)?;
-                }
+                Shape::Group(name, layout) => self.structure(reader, name, layout, None)?,
                 Shape::Union(union) => {
                     let (tag, variant) = self.read(reader, |reader| {
                         let tag = reader.u1()?;
@@ -155,11 +156,14 @@ impl<V: Visitor> Walk<'_, V> {
         }
     }
 
-    fn check_depth(&mut self, reader: &Reader) -> Step {
-        match self.depth >= DEPTH {
-            true => Err(self.stop(reader, Error::invalid(reader.offset(), "nesting beyond the limit"))),
-            false => Ok(()),
-        }
+    #[inline]
+    fn check_limits(&mut self, reader: &Reader) -> Step {
+        let why = match self.depth >= DEPTH {
+            true => "nesting beyond the limit",
+            false if self.visitor.is_full() => "more text than the limit for one class",
+            false => return Ok(()),
+        };
+        Err(self.stop(reader, Error::invalid(reader.offset(), why)))
     }
 
     #[inline]
@@ -174,6 +178,7 @@ impl<V: Visitor> Walk<'_, V> {
 
     #[inline]
     fn structure(&mut self, reader: &mut Reader, name: &'static str, layout: Layout, position: Option<u16>) -> Step {
+        self.check_limits(reader)?;
         // No structure is empty, so one that has no byte at all is not begun.
         self.require(reader, *reader, 1)?;
         let scope = Scope::Struct { name, layout, position, bytes: reader.rest() };
@@ -181,7 +186,7 @@ impl<V: Visitor> Walk<'_, V> {
     }
 
     fn list(&mut self, reader: &mut Reader, name: &'static str, count: Count, entry: Entry) -> Step {
-        self.check_depth(reader)?;
+        self.check_limits(reader)?;
         let at = reader.offset();
         let declared = match count {
             Count::Stored(size, _) => self.unsigned(reader, size)? as u16,
@@ -204,6 +209,7 @@ impl<V: Visitor> Walk<'_, V> {
     fn constants(&mut self, reader: &mut Reader, count: u16) -> Step {
         let mut index = 1;
         while index < usize::from(count) {
+            self.check_limits(reader)?;
             let at = reader.offset();
             let bytes = self.read(reader, Pool::read_constant)?;
             self.visitor.constant(at, index as u16, bytes);
@@ -213,6 +219,7 @@ impl<V: Visitor> Walk<'_, V> {
     }
 
     fn attribute(&mut self, reader: &mut Reader, place: Place) -> Step {
+        self.check_limits(reader)?;
         let at = reader.offset();
         let (name_index, length) = self.read(reader, |reader| Ok((reader.u2()?, reader.u4()?)))?;
         let body = take_up_to(reader, length as usize);

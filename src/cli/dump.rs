@@ -9,7 +9,8 @@ use crate::classfile::layout::{
 };
 use crate::classfile::walk::{Scope, Visitor, walk};
 use crate::classfile::{ClassFile, Error, ErrorKind, Instruction, Opcode, Operands, Switch};
-use crate::source::listing::margin;
+use crate::limits;
+use crate::source::listing::{ANNOTATED_BYTES, margin};
 use crate::source::notes::Notes;
 use crate::source::print::Print;
 
@@ -92,6 +93,11 @@ impl Dump<'_> {
     /// Bytes without structure, with their characters beside them.
     fn raw(&mut self, at: usize, bytes: &[u8], style: Style) {
         for (number, line) in bytes.chunks(BYTES_PER_LINE).enumerate() {
+            if self.is_full() {
+                let (left, limit) = (bytes.len() - number * BYTES_PER_LINE, limits::LISTING_SIZE >> 20);
+                let text = format!("{left} bytes are not shown, past the limit of {limit} MiB of text");
+                return self.line(at + number * BYTES_PER_LINE, 0, PLAIN, &[(FAULT, &text)]);
+            }
             let mut characters = Vec::new();
             margin(line, &mut characters);
             let text = format!("|{}|", String::from_utf8_lossy(&characters));
@@ -168,6 +174,10 @@ impl Dump<'_> {
 impl Visitor for Dump<'_> {
     /// The depth to return to.
     type Mark = usize;
+
+    fn is_full(&self) -> bool {
+        self.out.len() > limits::LISTING_SIZE
+    }
 
     fn begin(&mut self, at: usize, scope: &Scope) -> usize {
         let depth = self.depth;
@@ -257,6 +267,10 @@ impl Visitor for Dump<'_> {
     fn code(&mut self, at: usize, length: u32, code: &[u8]) {
         self.item(at, 4, CODE_LENGTH, length, "");
         let (start, mut offset) = (at + 4, 0);
+        if code.len() > ANNOTATED_BYTES {
+            self.fault(at, format_args!("a method may have {ANNOTATED_BYTES} bytes of code at most"));
+            return self.raw(start, code, PLAIN);
+        }
         self.depth += 1;
         while offset < code.len() {
             match Instruction::decode(code, offset) {

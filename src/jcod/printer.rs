@@ -4,8 +4,8 @@ use super::{DisassembleOptions, keywords};
 use crate::classfile::constant::{Part, Tag};
 use crate::classfile::layout::{Count, Entry, Meaning, Union, Variant, is_flat_here};
 use crate::classfile::walk::{Scope, Visitor, walk};
-use crate::classfile::{ClassFile, Error, Instruction, Operands, mutf8};
-use crate::source::listing::{Listing, margin, own_path};
+use crate::classfile::{ClassFile, Error, Instruction, Opcode, Operands, Switch, mutf8};
+use crate::source::listing::{ANNOTATED_BYTES, Listing, own_path};
 use crate::source::notes::Notes;
 use crate::source::print::Print;
 
@@ -124,17 +124,14 @@ impl Printer<'_> {
 
     fn raw(&mut self, bytes: &[u8]) {
         const COLUMN: usize = 2 * (BYTES_PER_NUMBER * 2 + 3) + 1;
-        for line in bytes.chunks(2 * BYTES_PER_NUMBER) {
-            let out = self.text.line();
+        self.text.byte_lines(bytes, 2 * BYTES_PER_NUMBER, COLUMN, |line, out| {
             for number in line.chunks(BYTES_PER_NUMBER) {
                 hex_number(number, out);
                 out.push(b' ');
             }
             out.pop();
             out.push(b';');
-            margin(line, self.text.comment(COLUMN));
-            self.text.end();
-        }
+        });
     }
 
     /// A line of code, up to the start of its comment.
@@ -147,7 +144,7 @@ impl Printer<'_> {
     }
 
     /// The bytes after a switch's padding.
-    fn switch_table(&mut self, table: &[u8], switch: &crate::classfile::Switch, lookup: bool) {
+    fn switch_table(&mut self, table: &[u8], switch: &Switch, lookup: bool) {
         let (default, rest) = table.split_at(4);
         self.code_line(default).text("  default: ");
         self.text.out.number(switch.default_target());
@@ -189,7 +186,7 @@ impl Printer<'_> {
             self.notes.instruction(&instruction, self.text.out);
             self.text.end();
             if let Operands::Switch(switch) = instruction.operands {
-                self.switch_table(table, &switch, instruction.opcode == crate::classfile::Opcode::LOOKUPSWITCH);
+                self.switch_table(table, &switch, instruction.opcode == Opcode::LOOKUPSWITCH);
             }
             offset += bytes.len();
         }
@@ -239,6 +236,11 @@ impl Printer<'_> {
 impl Visitor for Printer<'_> {
     /// Where the scope's count or length would stand in the text; 0 for a row.
     type Mark = usize;
+
+    #[inline]
+    fn is_full(&self) -> bool {
+        self.text.is_full()
+    }
 
     #[inline]
     fn begin(&mut self, at: usize, scope: &Scope) -> usize {
@@ -375,12 +377,16 @@ impl Visitor for Printer<'_> {
         self.text.comment(COLUMN).text("code");
         self.end_comment(at);
         self.text.depth += 1;
-        self.instructions(code);
+        if code.len() > ANNOTATED_BYTES {
+            self.raw(code)
+        } else {
+            self.instructions(code)
+        }
         self.text.close("}");
     }
 
     fn bytes(&mut self, _: usize, name: Option<&'static str>, bytes: &[u8]) {
-        let Some(name) = name else { return self.raw(bytes) };
+        let Some(name) = name.filter(|_| bytes.len() <= ANNOTATED_BYTES) else { return self.raw(bytes) };
         self.text.remark(name);
         // AsmTools reads neither `\n` nor wide characters faithfully in single quotes.
         for run in bytes.chunk_by(|a, b| is_quotable(*a) == is_quotable(*b)) {
@@ -397,7 +403,7 @@ impl Visitor for Printer<'_> {
 
     fn damage(&mut self, _: usize, rest: &[u8], error: Error) {
         self.end_row();
-        self.text.remark(format_args!("damaged: {error}"));
+        self.text.remark(format_args!("not decoded: {error}"));
         self.raw(rest);
     }
 }

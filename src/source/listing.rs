@@ -3,6 +3,7 @@
 use super::print::Print;
 use crate::classfile::layout::{Layout, is_flat};
 use crate::classfile::{ClassFile, mutf8};
+use crate::limits;
 
 /// Text that is being printed line by line.
 pub(crate) struct Listing<'a> {
@@ -10,11 +11,35 @@ pub(crate) struct Listing<'a> {
     pub depth: usize,
     /// Where the current line's text starts, after its indentation.
     start: usize,
+    /// Where the listing starts in `out`.
+    first: usize,
 }
+
+/// The most bytes of code or of a raw piece that are annotated line by line. No method may have more code.
+pub(crate) const ANNOTATED_BYTES: usize = u16::MAX as usize;
 
 impl<'a> Listing<'a> {
     pub fn new(out: &'a mut Vec<u8>) -> Self {
-        Self { start: out.len(), out, depth: 0 }
+        Self { start: out.len(), first: out.len(), out, depth: 0 }
+    }
+
+    #[inline]
+    pub fn is_full(&self) -> bool {
+        self.out.len() - self.first > limits::LISTING_SIZE
+    }
+
+    /// Prints `bytes` by `spell`, `width` to a line, with their characters in a comment at `column`.
+    /// A long run gets neither comments nor indentation, so that its text stays in proportion.
+    pub fn byte_lines(&mut self, bytes: &[u8], width: usize, column: usize, spell: impl Fn(&[u8], &mut Vec<u8>)) {
+        for line in bytes.chunks(width) {
+            if bytes.len() > ANNOTATED_BYTES {
+                spell(line, self.out);
+            } else {
+                spell(line, self.line());
+                margin(line, self.comment(column));
+            }
+            self.end();
+        }
     }
 
     /// Starts a line.
