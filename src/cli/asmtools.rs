@@ -170,7 +170,7 @@ impl Job {
         let inputs = input::classes(session, &self.files);
         let output = Output::open(&self.destination())?;
         session.each(&inputs, |input, buffers, report| {
-            let Some(bytes) = report.check(input.read(&mut buffers.input)) else { return };
+            let Some(bytes) = report.check(input.read_class(&mut buffers.input)) else { return };
             // A class that is given as a file goes by its own name; one in a directory or archive keeps its place.
             let own = input.entry().is_none().then(|| ClassFile::salvage(bytes).0.name()).flatten();
             let found = Some(input.name()).filter(|name| !name.is_empty()).unwrap_or(b"stdin.class");

@@ -64,7 +64,7 @@ pub(super) fn run(args: &Args, session: &Session) -> Result {
     let inputs = input::classes(session, std::slice::from_ref(&args.input));
     let selector = Selector::new(&args.method);
     let mut graphs = session.map(&inputs, |input, buffers, report| {
-        let bytes = report.check(input.read(&mut buffers.input))?;
+        let bytes = report.check(input.read_class(&mut buffers.input))?;
         let class =
             report.check(ClassFile::parse(bytes).map_err(|error| Failure::rejected(format!("{input}: {error}"))))?;
         let text = |index| class.pool.utf8(index).unwrap_or_default();

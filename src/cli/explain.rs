@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use super::report::{Failure, Result};
 use super::session::Session;
-use super::{dump, input};
+use super::{dump, input, rule};
+use crate::archive::name;
 use crate::source::messages::plural;
 use crate::source::print::Print;
 
@@ -21,9 +22,17 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args, session: &Session) -> Result {
+    // A rule's name has neither a dot nor a slash; a file of such a name goes first if it exists.
+    let word = args.subject.to_str().filter(|word| *word != "-" && !word.contains(['.', '/', '\\']));
+    if let Some(word) = word.filter(|_| !args.subject.exists()) {
+        let missing = || Failure::trouble(format!("`{}` is neither a file nor a rule", name::show(word.as_bytes())));
+        let text = rule::describe(word, session.colours).ok_or_else(|| rule::suggest(missing(), word))?;
+        session.report(|report| report.out.text(&text));
+        return Ok(());
+    }
     let inputs = input::classes(session, std::slice::from_ref(&args.subject));
     session.each(&inputs, |input, buffers, report| {
-        let Some(bytes) = report.check(input.read(&mut buffers.input)) else { return };
+        let Some(bytes) = report.check(input.read_class(&mut buffers.input)) else { return };
         if input.entry().is_some() {
             report.out.text(&format!("{}{input}\n", if input.order == 0 { "" } else { "\n" }));
         }
