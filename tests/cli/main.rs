@@ -1,6 +1,7 @@
 //! The command line, run as a user runs it.
 
 mod archives;
+mod class_path;
 mod diagnostics;
 mod limits;
 mod safety;
