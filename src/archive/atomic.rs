@@ -86,8 +86,11 @@ impl Folder {
 /// device or a pipe is written to directly.
 pub(crate) fn replace<E: From<io::Error>>(path: &Path, fill: impl FnOnce(&File) -> Result<(), E>) -> Result<(), E> {
     let old = fs::metadata(path).ok();
-    if old.as_ref().is_some_and(|old| !old.is_file()) {
-        return fill(&File::options().write(true).open(path)?);
+    // A file that the shell has opened may be one to append to.
+    let is_descriptor =
+        ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"].iter().any(|it| path.starts_with(it));
+    if is_descriptor || old.as_ref().is_some_and(|old| !old.is_file()) {
+        return fill(&File::options().append(true).open(path)?);
     }
     let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
     let (Some(parent), Some(name)) = (path.parent(), path.file_name()) else {

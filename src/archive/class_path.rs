@@ -109,7 +109,11 @@ impl Element {
         let (mut bytes, mut module) = (Vec::new(), None);
         if let Some(zip) = self.archive.as_zip() {
             let Some(&(_, record)) = self.classes.get(text.as_bytes()) else { return Ok(None) };
-            zip.read(zip.record(record)?, &within_class_limit, &mut bytes)?;
+            match zip.read(zip.record(record)?, &within_class_limit, &mut bytes) {
+                // A JVM does not look at the checksum either.
+                Ok(()) | Err(ErrorKind::Checksum) => {}
+                Err(error) => return Err(error),
+            }
             module.clone_from(&self.module);
         } else if let Some(image) = self.archive.as_jimage() {
             let Some(found) = image.find_class(name, &mut bytes)? else { return Ok(None) };
@@ -134,7 +138,7 @@ fn read_manifest(zip: &Zip) -> Option<Vec<u8>> {
 fn index(zip: &Zip, root: &[u8], newest: u16) -> FxHashMap<Box<[u8]>, (u16, u32)> {
     let mut classes = FxHashMap::default();
     for record in zip.records().filter(|record| !record.is_directory()) {
-        let name = record.name().strip_suffix(b"/").unwrap_or(record.name());
+        let name = name::without_slash(record.name());
         let Some(name) = name.strip_prefix(root).and_then(|name| name.strip_suffix(b".class")) else { continue };
         let (release, name) = manifest::versioned(name).filter(|&(release, _)| release <= newest).unwrap_or((0, name));
         // Of two entries with one name, the JVM takes the later.

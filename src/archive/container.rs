@@ -49,7 +49,7 @@ impl Entry {
 
     /// Whether the name is that of a class file. A JVM also loads `a/B.class/`, if it has content.
     pub fn is_class(&self) -> bool {
-        !self.is_directory && name::has_extension(self.name.strip_suffix(b"/").unwrap_or(&self.name), &["class"])
+        !self.is_directory && name::has_extension(name::without_slash(&self.name), &["class"])
     }
 }
 

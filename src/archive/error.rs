@@ -32,6 +32,9 @@ pub enum ErrorKind {
         /// The position in the container, in bytes.
         offset: u64,
     },
+    /// An entry's content does not have its declared checksum. That content has been read all the same.
+    #[error("the entry's checksum is wrong")]
+    Checksum,
     /// The container is sound, but uses something that cannot be read here.
     #[error("{0}")]
     Unsupported(String),

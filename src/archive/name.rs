@@ -37,6 +37,11 @@ pub(crate) fn strip_extension<'a>(name: &'a [u8], extension: &str) -> Option<&'a
     rest.strip_suffix(b".").filter(|_| found.eq_ignore_ascii_case(extension.as_bytes()))
 }
 
+/// A JVM finds the entry `a/B.class/` under the name without the slash.
+pub(crate) fn without_slash(name: &[u8]) -> &[u8] {
+    name.strip_suffix(b"/").unwrap_or(name)
+}
+
 pub(crate) fn has_extension(name: &[u8], extensions: &[&str]) -> bool {
     extensions.iter().any(|extension| strip_extension(name, extension).is_some())
 }

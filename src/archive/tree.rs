@@ -11,6 +11,7 @@ use rustc_hash::FxHashSet;
 
 use super::atomic::Folder;
 use super::name;
+use crate::limits;
 
 /// What the common file systems allow for one part of a path, and for the whole with room for the destination.
 const LONGEST_PART: usize = 255;
@@ -102,7 +103,7 @@ pub(crate) fn fit(name: &[u8]) -> Cow<'_, [u8]> {
         _ => false,
     };
     let sound = |part: &[u8]| !is_special(part) && part.len() <= LONGEST_PART && !part.iter().any(|&it| barred(it));
-    if name.len() > LONGEST_NAME {
+    if name.len() > LONGEST_NAME || memchr::memchr_iter(b'/', name).count() > limits::NESTING {
         return Cow::Owned(shorten(name.iter().map(|&it| if it == b'/' || barred(it) { b'_' } else { it }).collect()));
     }
     if name.split(|&byte| byte == b'/').all(sound) {

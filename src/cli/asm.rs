@@ -106,9 +106,9 @@ pub(super) fn run(args: &Args, session: &Session) -> Result {
     let named = args.update.clone().map(Destination::Update).or(args.output.destination(Destination::Single(None)));
     let destination = named.unwrap_or(Destination::Directory(".".into()));
     destination.spare(&args.inputs)?;
-    let is_resource =
-        |input: &Input| args.output.copies(input, &destination) && !layout::is_version_control(input.name());
-    let wanted = |input: &Input| is_source(input) || input.name() == layout::LAYOUT_FILE || is_resource(input);
+    let wanted = |input: &Input| {
+        is_source(input) || input.name() == layout::LAYOUT_FILE || args.output.copies(input, &destination)
+    };
     let mut inputs = input::collect(session, &args.inputs, "jasm, jcod or ccode sources", wanted);
     let restored = follow_layouts(&mut inputs, session);
     let run = Run { output: Output::open(&destination)?, restored, strict: args.strict };
@@ -184,8 +184,12 @@ impl<'a> Run<'a> {
 
     fn deliver(&self, unit: &Unit<'a, '_>, report: &mut Report) {
         report.diagnostics(unit.input, &unit.text, &unit.assembly.diagnostics);
-        for class in &unit.assembly.classes {
-            self.write(unit.input, &unit.path_of(class), &class.bytes, report);
+        match &unit.assembly.classes[..] {
+            [class] => self.write(unit.input, &unit.path_of(class), &class.bytes, report),
+            // A layout file's one name cannot be meant for them all.
+            classes => {
+                classes.iter().for_each(|it| self.output.write(unit.input, &unit.path_of(it), &it.bytes, report))
+            }
         }
     }
 

@@ -65,7 +65,15 @@ pub(super) fn run(args: &Args, session: &Session) -> Result {
         }
         let is_resource = input.entry().is_some() && !input.is_class();
         let read = if is_resource { Input::read } else { Input::read_class };
-        let Some(bytes) = report.check(read(input, &mut buffers.input)) else { return };
+        let bytes = match read(input, &mut buffers.input) {
+            Ok(bytes) => bytes,
+            // Obfuscators falsify checksums, which a JVM ignores.
+            Err(failure) if failure.was_read => {
+                report.fail(failure.help("its content is used as it is"));
+                &buffers.input
+            }
+            Err(failure) => return report.fail(failure),
+        };
         let (path, usual) = match input.entry() {
             Some(_) => (Some(entry_path(input)), layout::usual_name(input, format)),
             None => place_file(input, bytes, is_tree, format),
@@ -107,7 +115,7 @@ fn prepare<'a>(
 }
 
 /// A directory entry holds nothing, so one that cannot be made is no loss.
-fn create_directory<'a>(input: &'a Input, output: &Output<'a>, report: &mut Report) {
+fn create_directory(input: &Input, output: &Output, report: &mut Report) {
     let name = layout::usual_name(input, Format::default());
     if tree::fit(&name) == name && !layout::is_version_control(&name) {
         output.create_directory(input, &name, report);
@@ -115,7 +123,7 @@ fn create_directory<'a>(input: &'a Input, output: &Output<'a>, report: &mut Repo
 }
 
 fn entry_path(input: &Input) -> String {
-    String::from_utf8_lossy(input.name().strip_suffix(b"/").unwrap_or(input.name())).into_owned()
+    String::from_utf8_lossy(name::without_slash(input.name())).into_owned()
 }
 
 /// For a class given as a file: the path that the text is to name, and the text's own file.

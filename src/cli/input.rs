@@ -38,6 +38,7 @@ enum Source {
 /// Arguments that cannot be read, and those in which `what` is not to be found, are reported.
 pub(super) fn collect(session: &Session, paths: &[PathBuf], what: &str, wanted: impl Fn(&Input) -> bool) -> Vec<Input> {
     let mut inputs: Vec<Input> = Vec::new();
+    allow_open_files(paths.len());
     for path in paths {
         session.report(|report| {
             let (before, sources) = (inputs.len(), open(path, report));
@@ -59,6 +60,18 @@ pub(super) fn collect(session: &Session, paths: &[PathBuf], what: &str, wanted: 
 /// [`collect`] for class files.
 pub(super) fn classes(session: &Session, paths: &[PathBuf]) -> Vec<Input> {
     collect(session, paths, "class files", Input::is_class)
+}
+
+/// Each archive stays open until the run ends, and a process starts with room for only a thousand files.
+fn allow_open_files(count: usize) {
+    #[cfg(target_os = "linux")]
+    if count > 100 {
+        use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
+        let maximum = getrlimit(Resource::Nofile).maximum;
+        // If this is refused, the archive that is one too many says so.
+        let _ = setrlimit(Resource::Nofile, Rlimit { current: maximum, maximum });
+    }
+    let _ = count;
 }
 
 fn open(path: &Path, report: &mut Report) -> Result<Vec<Source>> {

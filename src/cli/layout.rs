@@ -30,7 +30,7 @@ pub(super) struct Plan {
 
 /// `a/B.jasm` for `a/B.class`, and a resource's own name.
 pub(super) fn usual_name(input: &Input, format: Format) -> Cow<'_, [u8]> {
-    let name = input.name().strip_suffix(b"/").unwrap_or(input.name());
+    let name = name::without_slash(input.name());
     match name::strip_extension(name, "class").filter(|_| input.is_class()) {
         Some(stem) => [stem, b".", format.extensions()[0].as_bytes()].concat().into(),
         None => name.into(),
@@ -48,24 +48,23 @@ impl Plan {
         let mut names = Names::default();
         let files = || entries.iter().filter(|input| !input.is_directory());
         let mut last: &[u8] = &[];
-        for input in files() {
-            let parent = &input.name()[..memchr::memrchr(b'/', key(input.name())).map_or(0, |end| end + 1)];
+        for input in entries {
+            let name = if input.is_directory() { input.name() } else { name::without_slash(input.name()) };
+            let parent = &name[..memchr::memrchr(b'/', name).map_or(0, |end| end + 1)];
             if std::mem::replace(&mut last, parent) != parent {
                 names.reserve_directories(&tree::fit(&[parent, b"x"].concat()));
             }
         }
-        let mut plan = Self::default();
+        let (mut plan, mut warnings) = (Self::default(), Vec::new());
         // Classes choose first. Of two entries with one name a JVM takes the later, which so gets the plain name.
         for input in files().rev().filter(|it| it.is_class()).chain(files().rev().filter(|it| !it.is_class())) {
             let usual = usual_name(input, format);
-            if let Some(name) = names.take(&usual, input.is_class()) {
+            if let Some((name, why)) = names.take(&usual, input.is_class()) {
+                warnings.push(format!("{input} is written as {}: its name {why}", name::show(&name)));
                 plan.renamed.insert(input.order, name);
             }
         }
-        for (input, name) in files().filter_map(|input| Some((input, plan.renamed.get(&input.order)?))) {
-            let why = name::escapes(input.name()).unwrap_or("is taken, or is not one for a file here");
-            report.warn(format!("{input} is written as {}: its name {why}", name::show(name)));
-        }
+        warnings.iter().rev().for_each(|warning| report.warn(warning));
         let nested = files().map(Input::name).filter(|name| name::has_extension(name, ARCHIVE_EXTENSIONS));
         if !plan.renamed.is_empty() || files().any(is_odd) || !nested.is_sorted() {
             plan.layout = Some(plan.describe(files(), format));
@@ -94,10 +93,6 @@ fn is_odd(input: &Input) -> bool {
     input.name().ends_with(b"/") || input.is_class() && str::from_utf8(input.name()).is_err()
 }
 
-fn key(name: &[u8]) -> &[u8] {
-    name.strip_suffix(b"/").unwrap_or(name)
-}
-
 /// The names given out so far, as this platform's usual file system compares them.
 #[derive(Default)]
 struct Names {
@@ -116,10 +111,12 @@ impl Names {
         let _ = memchr::memrchr_iter(b'/', name).all(|end| self.insert(&name[..end]));
     }
 
-    /// Takes the name; or, if that will not do, returns the one taken instead.
-    fn take(&mut self, usual: &[u8], is_listing: bool) -> Option<Vec<u8>> {
+    /// Takes the name; or, if that will not do, returns the one taken instead and what was wrong.
+    fn take(&mut self, usual: &[u8], is_listing: bool) -> Option<(Vec<u8>, &'static str)> {
         let mut name = tree::fit(usual);
+        let mut why = name::escapes(usual).unwrap_or("is not one that a file can have");
         if is_version_control(&name) {
+            why = "would be taken for version control's";
             name = tree::fit(&percent_encode(&name, |byte| byte == b'.')).into_owned().into();
             if is_listing {
                 name.to_mut().extend(&usual[memchr::memrchr(b'.', usual).unwrap_or(0)..]);
@@ -127,16 +124,18 @@ impl Names {
         }
         // `asm` would take such a resource for its own input.
         if !is_listing && (Format::of_name(&name).is_some() || [LAYOUT_FILE, LAUNCH_SCRIPT_FILE].contains(&&name[..])) {
+            why = "would be taken for a source's";
             name = tree::fit(&[&name[..], b".resource"].concat()).into_owned().into();
         }
         let first = name.clone();
         while !self.insert(&name) {
+            why = "is a duplicate of another entry's";
             self.numbered += 1;
             let dot = memchr::memrchr2(b'.', b'/', &first).filter(|&at| first[at] == b'.').unwrap_or(first.len());
             let mark = format!("~{}", self.numbered);
             name = tree::fit(&[&first[..dot], mark.as_bytes(), &first[dot..]].concat()).into_owned().into();
         }
-        (name != usual).then(|| name.into_owned())
+        (name != usual).then(|| (name.into_owned(), why))
     }
 }
 

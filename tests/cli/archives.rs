@@ -56,6 +56,7 @@ fn entries_that_no_directory_could_hold_return_too() {
         (b"LICENSE", b"one".to_vec()),
         (b"LICENSE", b"two".to_vec()),
         (b"LICENSE/three", b"three".to_vec()),
+        (b"shadowed", b"by a directory".to_vec()),
         (b".git/config", b"not ours".to_vec()),
         (b".classforge-layout", b"nor this".to_vec()),
         (long.as_bytes(), b"long".to_vec()),
@@ -64,7 +65,7 @@ fn entries_that_no_directory_could_hold_return_too() {
     ]
     .map(|(name, content)| (name.to_vec(), content))
     .into();
-    sandbox.write("odd.jar", zip(&entries));
+    sandbox.write("odd.jar", zip(&[&entries[..], &[(b"shadowed/".into(), Vec::new())]].concat()));
     for text in ["-d text", "-o text.zip"] {
         let warnings = stderr(&sandbox.run(&format!("dis odd.jar --format jcod {text}")).success());
         assert!(warnings.contains(r"odd.jar!/nul\u{0}.class is written as nul%00.jcod"), "{warnings}");
@@ -128,12 +129,15 @@ fn resources_of_a_directory_are_copied_only_on_request() {
 fn a_damaged_entry_is_named_and_the_others_are_done() {
     let sandbox = Sandbox::new();
     let mut jar = zip(&[("A.class", class("A")), ("B.class", class("B"))]);
-    jar[45] ^= 1;
+    let checksum = memmem::rfind(&jar, b"PK\x01\x02").unwrap() + 16;
+    (jar[37], jar[checksum]) = (0xFF, !jar[checksum]);
     sandbox.write("app.jar", &jar);
     sandbox.write("cut.jar", &jar[..100]);
     sandbox.run("dis cut.jar app.jar --format jcod -d out").code(1).stderr_eq(str![[r#"
 error: cut.jar: not a zip file, or one that is cut short: no directory ends at offset 100
-error: app.jar!/A.class: the [..] at offset 0
+error: app.jar!/A.class: the compressed data is corrupt at offset 0
+error: app.jar!/B.class: the entry's checksum is wrong
+  = help: its content is used as it is
 
 "#]]);
     assert_eq!(sandbox.names("out"), ["B.jcod"]);

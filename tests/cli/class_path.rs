@@ -54,3 +54,56 @@ fn a_jdk_may_have_jmods_or_rt_jar() {
     }
     assert!(Jdk::open(sandbox.path("")).unwrap_err().to_string().contains("not a JDK"));
 }
+
+/// A jimage with the class `p/A` in the module `m`, a resource, and the package's row.
+fn jimage(word: fn(u32) -> [u8; 4]) -> Vec<u8> {
+    let strings = b"\0m\0p\0A\0class\0packages\0";
+    let [m, p, a, extension, packages] = [1, 3, 5, 7, 13];
+    let resources = [
+        ("/m/p/A.class", [m, p, a, extension], class("p/A")),
+        ("/m/p", [m, 0, p, 0], b"text".to_vec()),
+        ("/packages/p", [packages, 0, p, 0], [word(0), word(m.into())].concat()),
+    ];
+    let slot = |name: &str, seed: u32| {
+        (name.bytes().fold(seed, |hash, byte| hash.wrapping_mul(0x0100_0193) ^ u32::from(byte)) & 0x7FFF_FFFF) % 3
+    };
+    let seed = (1..).find(|&seed| resources.iter().map(|it| 1 << slot(it.0, seed)).sum::<u32>() == 0b111).unwrap();
+    let (mut offsets, mut locations, mut content) = ([0; 3], Vec::new(), Vec::new());
+    for (name, [module, parent, base, extension], bytes) in resources {
+        offsets[slot(name, seed) as usize] = locations.len() as u32;
+        locations.extend([
+            8,
+            module,
+            16,
+            parent,
+            24,
+            base,
+            32,
+            extension,
+            40,
+            content.len() as u8,
+            56,
+            bytes.len() as u8,
+            0,
+        ]);
+        content.extend(bytes);
+    }
+    let header = [0xCAFE_DADA, 1 << 16, 0, 3, 3, locations.len() as u32, strings.len() as u32, seed, seed, seed];
+    [header.map(word).as_flattened(), offsets.map(word).as_flattened(), &locations, strings, &content].concat()
+}
+
+#[test]
+fn a_jimage_is_read_in_either_byte_order_and_its_damage_is_an_error() {
+    let sandbox = Sandbox::new();
+    for image in [jimage(u32::to_le_bytes), jimage(u32::to_be_bytes)] {
+        sandbox.write("lib/modules", &image);
+        assert_eq!(sandbox.names("lib/modules"), ["m/p", "m/p/A.class"]);
+        let jdk = Jdk::open(sandbox.path("")).unwrap();
+        assert_eq!(jdk.find(b"p/A").unwrap().unwrap().bytes, class("p/A"));
+        assert!(jdk.find(b"p/B").unwrap().is_none() && jdk.find(b"q/A").unwrap().is_none());
+        for length in 0..image.len() {
+            sandbox.write("lib/modules", &image[..length]);
+            assert!(Jdk::open(sandbox.path("")).and_then(|jdk| jdk.find(b"p/A")).is_err(), "{length}");
+        }
+    }
+}

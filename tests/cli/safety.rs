@@ -31,9 +31,9 @@ fn no_entry_name_leads_outside() {
     let sandbox = Sandbox::new();
     sandbox.write("a.jar", zip(&[("../A.class", class("A")), ("/b", vec![1]), ("c:d", vec![2]), ("../e/", vec![])]));
     sandbox.run("dis a.jar --format jcod -d out").success().stderr_eq(str![[r#"
-warning: a.jar!/../A.class is written as %2E%2E/A.jcod: its name contains `..`
 warning: a.jar!//b is written as %2F/b: its name is an absolute path
 warning: a.jar!/c:d is written as c%3Ad: its name starts with a drive letter
+warning: a.jar!/../A.class is written as %2E%2E/A.jcod: its name contains `..`
 
 "#]]);
     sandbox.run("asm out --resources -d back").code(1);
@@ -135,6 +135,15 @@ fn a_full_disk_is_one_clear_error() {
     let full = "No space left on device (os error 28)";
     let run = sandbox.shell("\"$0\" dis A.class A.class > /dev/full");
     run.code(2).stderr_eq(format!("error: cannot write to standard output: {full}\n"));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_descriptor_of_the_shell_is_written_to_and_not_replaced() {
+    let sandbox = Sandbox::new();
+    sandbox.write("A.jcod", jcod("A.class", b'!'));
+    sandbox.shell("printf kept > log; \"$0\" asm A.jcod -o /proc/self/fd/1 >> log").success();
+    assert_eq!(sandbox.read("log"), b"kept!");
 }
 
 #[cfg(unix)]

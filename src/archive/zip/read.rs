@@ -95,7 +95,7 @@ impl Zip {
             }
             Ok(())
         })?;
-        if crc32(out) == record.crc() { Ok(()) } else { Err(ErrorKind::damaged("the checksum is wrong", start)) }
+        if crc32(out) == record.crc() { Ok(()) } else { Err(ErrorKind::Checksum) }
     }
 
     /// Where the entry's local header starts in the file.

@@ -12,6 +12,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
 use super::input::{ARCHIVE_EXTENSIONS, Input};
+use super::layout;
 use super::parallel::lock;
 use super::report::{Failure, Report, Result, Status};
 use super::session::Session;
@@ -64,6 +65,7 @@ impl OutputArgs {
         let from_archive = input.entry().is_some_and(|(archive, _)| !archive.is_directory());
         match destination {
             Destination::Stream | Destination::Single(_) => false,
+            _ if !from_archive && layout::is_version_control(input.name()) => false,
             _ if self.resources || self.no_resources => self.resources && !destination.is(input),
             Destination::Directory(_) => from_archive,
             Destination::Archive(_) => !destination.is(input),

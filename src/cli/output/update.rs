@@ -5,6 +5,7 @@ use std::io::Write;
 use rustc_hash::FxHashMap;
 
 use super::jar::{self, Jar, Packed, Spool};
+use crate::archive::name::without_slash as key;
 use crate::archive::zip::time::Timestamp;
 use crate::archive::zip::{Record, Zip};
 use crate::archive::{ErrorKind, name};
@@ -55,11 +56,6 @@ pub(super) fn write(
         report.warn(format!("{path} is signed, and this update breaks its signature {signature}; sign it again"));
     }
     Ok(writer.finish(&old.comment()?)?)
-}
-
-/// A JVM finds `a/B.class/` under the name without the slash.
-fn key(name: &[u8]) -> &[u8] {
-    name.strip_suffix(b"/").unwrap_or(name)
 }
 
 /// The entry that this one stands in for in a multi-release jar.
