@@ -19,6 +19,7 @@ pub mod classfile;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+pub mod jasm;
 pub mod jcod;
 pub(crate) mod limits;
 pub mod source;

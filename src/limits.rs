@@ -15,6 +15,12 @@ pub const LISTING_SIZE: usize = 64 << 20;
 /// The largest class file that an assembler writes, in bytes.
 pub const OUTPUT_SIZE: usize = 256 << 20;
 
+/// How many bytes one source may imply by leaving gaps: between declared constants, or in a `tableswitch`.
+pub const GAP_FILL: usize = 4 << 20;
+
+/// How many constants one dynamic constant spells out, nested ones included, before it is printed as an index.
+pub const INLINE_CONSTANTS: usize = 4096;
+
 /// How many errors an assembler reports for one source before it stops reading.
 pub const ERRORS_PER_SOURCE: usize = 100;
 

@@ -28,3 +28,18 @@ impl fmt::Display for Version {
         write!(f, "{}.{}", self.major, self.minor)
     }
 }
+
+/// A version that overrides a source's own, as AsmTools' `-fixcv` does.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct ForcedVersion {
+    /// Only versions below this one are replaced.
+    pub threshold: Option<Version>,
+    pub version: Version,
+}
+
+impl ForcedVersion {
+    /// The version that a class with `own` gets.
+    pub fn apply(self, own: Version) -> Version {
+        if self.threshold.is_none_or(|threshold| own < threshold) { self.version } else { own }
+    }
+}

@@ -2,7 +2,7 @@
 
 use crate::archive::name;
 use crate::source::{Assembly, scan};
-use crate::{ccode, jcod};
+use crate::{ccode, jasm, jcod};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub(super) enum Format {
@@ -64,7 +64,13 @@ impl Format {
     pub fn assemble(self, source: &[u8], options: AssembleOptions) -> Assembly {
         let origins = options.origins;
         match self {
-            Self::Jasm => unimplemented!("{self:?}"),
+            Self::Jasm => {
+                let AssembleOptions { file_name, frames_follow, .. } = options;
+                jasm::assemble(
+                    source,
+                    &jasm::AssembleOptions { origins, file_name, frames_follow, ..Default::default() },
+                )
+            }
             Self::Jcod => jcod::assemble(source, &jcod::AssembleOptions { origins, ..Default::default() }),
             Self::Ccode => ccode::assemble(source, &ccode::AssembleOptions { origins }),
         }
@@ -73,7 +79,14 @@ impl Format {
     pub fn disassemble(self, class: &[u8], options: DisassembleOptions, out: &mut Vec<u8>) {
         let path = options.path;
         match self {
-            Self::Jasm => unimplemented!("{self:?}"),
+            Self::Jasm => {
+                let DisassembleOptions { exact, no_frames, .. } = options;
+                jasm::disassemble(
+                    class,
+                    &jasm::DisassembleOptions { path, exact, no_frames, ..Default::default() },
+                    out,
+                );
+            }
             Self::Jcod => jcod::disassemble(class, &jcod::DisassembleOptions { path, detailed: false }, out),
             Self::Ccode => ccode::disassemble(class, &ccode::DisassembleOptions { path, binary_code: false }, out),
         }

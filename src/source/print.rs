@@ -20,6 +20,10 @@ pub(crate) trait Print {
     fn escaped(&mut self, bytes: &[u8]);
     /// [`Print::escaped`] between double quotes.
     fn quoted(&mut self, bytes: &[u8]);
+    /// [`Print::quoted`], but the letters and digits of other scripts stay as they are.
+    fn readable(&mut self, bytes: &[u8]);
+    /// Text for a `//` comment: only what could end the line or disturb a terminal is escaped.
+    fn remark(&mut self, bytes: &[u8]);
 }
 
 impl Print for Vec<u8> {
@@ -62,15 +66,8 @@ impl Print for Vec<u8> {
     }
 
     #[inline]
-    fn escaped(&mut self, mut bytes: &[u8]) {
-        loop {
-            let (plain, rest) = bytes.split_at(plain_prefix(bytes));
-            self.extend_from_slice(plain);
-            if rest.is_empty() {
-                return;
-            }
-            bytes = &rest[escape_piece(self, rest)..];
-        }
+    fn escaped(&mut self, bytes: &[u8]) {
+        escape_unless(self, bytes, |_| false);
     }
 
     #[inline]
@@ -78,6 +75,39 @@ impl Print for Vec<u8> {
         self.push(b'"');
         self.escaped(bytes);
         self.push(b'"');
+    }
+
+    #[inline]
+    fn readable(&mut self, bytes: &[u8]) {
+        self.push(b'"');
+        escape_unless(self, bytes, is_visible_letter);
+        self.push(b'"');
+    }
+
+    fn remark(&mut self, bytes: &[u8]) {
+        escape_unless(self, bytes, |found| matches!(found, '"' | '\\' | '\t') || is_visible_letter(found));
+    }
+}
+
+fn is_visible_letter(found: char) -> bool {
+    // Hangul's fillers count as letters, but show nothing.
+    found.is_alphanumeric() && !matches!(found, '\u{115F}' | '\u{1160}' | '\u{3164}' | '\u{FFA0}')
+}
+
+#[inline]
+fn escape_unless(out: &mut Vec<u8>, mut bytes: &[u8], stays: impl Fn(char) -> bool) {
+    loop {
+        let (plain, rest) = bytes.split_at(plain_prefix(bytes));
+        out.extend_from_slice(plain);
+        if rest.is_empty() {
+            return;
+        }
+        let (piece, length) = mutf8::first_piece(rest).unwrap_or((Piece::Byte(rest[0]), 1));
+        match piece {
+            Piece::Char(found) if stays(found) => out.text(found.encode_utf8(&mut [0; 4])),
+            _ => escape(out, piece),
+        }
+        bytes = &rest[length..];
     }
 }
 
@@ -106,9 +136,7 @@ pub(crate) fn plain_prefix(bytes: &[u8]) -> usize {
         + tail.iter().take_while(|&&byte| matches!(byte, b' '..=b'~') && byte != b'"' && byte != b'\\').count()
 }
 
-/// Prints the first piece of `bytes`, and returns its length.
-fn escape_piece(out: &mut Vec<u8>, bytes: &[u8]) -> usize {
-    let Some((piece, length)) = mutf8::first_piece(bytes) else { return 0 };
+fn escape(out: &mut Vec<u8>, piece: Piece) {
     let unit = |out: &mut Vec<u8>, unit: u16| {
         out.text("\\u");
         out.hex(unit.into(), 4);
@@ -126,7 +154,6 @@ fn escape_piece(out: &mut Vec<u8>, bytes: &[u8]) -> usize {
             out.hex(byte.into(), 2);
         }
     }
-    length
 }
 
 #[cfg(test)]

@@ -1,0 +1,388 @@
+//! The assembler's state, and reading of single tokens with their errors.
+
+use std::borrow::Cow;
+use std::ops::RangeInclusive;
+
+use rustc_hash::FxHashSet;
+
+use super::chunk::Chunk;
+use super::symbols::{Id, Symbols};
+use crate::classfile::{Version, mutf8};
+use crate::jasm::AssembleOptions;
+use crate::jasm::lexer::{self, Kind, Token};
+use crate::limits;
+use crate::source::{Diagnostic, Severity, Span, scan};
+
+pub(super) type Parsed<T = ()> = Result<T, Box<Diagnostic>>;
+
+pub(super) fn error<T>(span: Span, message: impl Into<String>) -> Parsed<T> {
+    Err(Box::new(Diagnostic::error(span, message)))
+}
+
+/// A position to which the parser can return.
+#[derive(Clone, Copy)]
+pub(super) struct Position {
+    token: Token,
+    previous_end: u32,
+}
+
+/// What reading a class to its end has shown about its earlier text. Few classes need any; they are read again.
+#[derive(Default)]
+pub(super) struct Hindsight {
+    /// The constants declared so far are all there are.
+    pub all_declared: bool,
+    /// The class that `this_class` names.
+    pub this: Option<Id>,
+    /// The operands of `ldc` whose index does not fit in a byte.
+    pub wide: FxHashSet<Id>,
+    /// Something was needed before it was declared.
+    pub wanted: bool,
+}
+
+pub(super) struct Parser<'s> {
+    pub source: &'s [u8],
+    pub options: &'s AssembleOptions,
+    pub token: Token,
+    previous_end: u32,
+    pub diagnostics: Vec<Diagnostic>,
+    pub errors: usize,
+    depth: usize,
+    /// The package with a final slash, or nothing.
+    pub package: Vec<u8>,
+    pub symbols: Symbols<'s>,
+    pub hindsight: Hindsight,
+    /// The class that a member reference without one belongs to, and whether any has been seen.
+    pub this: (Id, bool),
+    pub version: Version,
+    /// How many bytes the source has made beyond its own size, by leaving gaps to fill.
+    pub padding: usize,
+    /// Emptied chunks, kept for their capacity.
+    pub spare_chunks: Vec<Chunk>,
+}
+
+impl<'s> Parser<'s> {
+    pub fn new(source: &'s [u8], options: &'s AssembleOptions) -> Self {
+        Self {
+            source,
+            options,
+            token: lexer::token_at(source, 0),
+            previous_end: 0,
+            diagnostics: Vec::new(),
+            errors: 0,
+            depth: 0,
+            package: Vec::new(),
+            symbols: Symbols::default(),
+            hindsight: Hindsight::default(),
+            this: (Id::NONE, false),
+            version: Version::default(),
+            padding: 0,
+            spare_chunks: Vec::new(),
+        }
+    }
+
+    /// Moves to the next token, and returns the one left behind.
+    pub fn bump(&mut self) -> Token {
+        self.previous_end = self.token.end;
+        let next = self.after(self.token);
+        std::mem::replace(&mut self.token, next)
+    }
+
+    #[inline]
+    pub fn after(&self, token: Token) -> Token {
+        lexer::token_at(self.source, token.end as usize)
+    }
+
+    pub fn peek(&self) -> Token {
+        self.after(self.token)
+    }
+
+    /// The first byte of the next token, which settles most questions about it without lexing it.
+    #[inline]
+    pub fn peek_byte(&self) -> u8 {
+        self.source.get(scan::skip_blanks(self.source, self.token.end as usize)).copied().unwrap_or(b';')
+    }
+
+    pub fn position(&self) -> Position {
+        Position { token: self.token, previous_end: self.previous_end }
+    }
+
+    pub fn return_to(&mut self, position: Position) {
+        Position { token: self.token, previous_end: self.previous_end } = position;
+    }
+
+    /// Continues lexing at `offset`.
+    pub fn resume_at(&mut self, offset: usize) {
+        self.token.end = offset as u32;
+        self.bump();
+    }
+
+    /// From `start` to the last token read.
+    #[inline]
+    pub fn since(&self, start: Token) -> Span {
+        Span::new(start.start as usize, self.previous_end.max(start.end) as usize)
+    }
+
+    #[inline]
+    pub fn spelling(&self, token: Token) -> &'s [u8] {
+        &self.source[token.start as usize..token.end as usize]
+    }
+
+    /// The token's text if it is a word, else nothing.
+    #[inline]
+    pub fn word_of(&self, token: Token) -> &'s [u8] {
+        if token.kind == Kind::Word { self.spelling(token) } else { &[] }
+    }
+
+    #[inline]
+    pub fn word(&self) -> &'s [u8] {
+        self.word_of(self.token)
+    }
+
+    #[inline]
+    pub fn at(&self, kind: Kind) -> bool {
+        self.token.kind == kind
+    }
+
+    /// Whether a list in braces ends here, properly or not.
+    #[inline]
+    pub fn at_end_of_block(&self) -> bool {
+        matches!(self.token.kind, Kind::Close | Kind::End)
+    }
+
+    #[inline]
+    pub fn eat(&mut self, kind: Kind) -> bool {
+        self.at(kind) && (self.bump(), true).1
+    }
+
+    #[inline]
+    pub fn eat_word(&mut self, word: &str) -> bool {
+        self.word() == word.as_bytes() && (self.bump(), true).1
+    }
+
+    #[inline]
+    pub fn expect(&mut self, kind: Kind, what: &str) -> Parsed<Token> {
+        if self.at(kind) { Ok(self.bump()) } else { Err(self.expected(what)) }
+    }
+
+    pub fn expect_word(&mut self, word: &str) -> Parsed {
+        if self.eat_word(word) { Ok(()) } else { Err(self.expected(&format!("`{word}`"))) }
+    }
+
+    /// The token as a message shows it.
+    pub fn shown(&self, token: Token) -> String {
+        let text = String::from_utf8_lossy(self.spelling(token));
+        let shown: String = text.chars().take(40).map(|found| if found.is_control() { '?' } else { found }).collect();
+        if shown.chars().count() < text.chars().count() { shown + "..." } else { shown }
+    }
+
+    #[cold]
+    pub fn expected(&self, what: &str) -> Box<Diagnostic> {
+        Box::new(lexer::explain(self.source, self.token).unwrap_or_else(|| {
+            let (span, found) = match self.token.kind {
+                Kind::End => (self.after_previous(), "the end of the file".to_owned()),
+                _ => (self.token.span(), format!("`{}`", self.shown(self.token))),
+            };
+            Diagnostic::error(span, format!("expected {what}, found {found}"))
+        }))
+    }
+
+    /// [`Parser::expected`], with a suggestion if the token is nearly one of `words`.
+    pub fn expected_one_of<W: AsRef<[u8]>>(&self, what: &str, words: impl IntoIterator<Item = W>) -> Box<Diagnostic> {
+        Box::new(self.expected(what).suggest(self.word(), words))
+    }
+
+    fn after_previous(&self) -> Span {
+        Span::new(self.previous_end as usize, self.previous_end as usize)
+    }
+
+    /// Reads the `;` that ends a statement, which may be left out before `}`.
+    /// One that is missing at the end of a line is reported here, so that the next line is still read.
+    #[inline]
+    pub fn end_statement(&mut self) -> Parsed {
+        if self.eat(Kind::Semicolon) || self.at(Kind::Close) {
+            return Ok(());
+        }
+        if !self.starts_line() || self.at(Kind::Invalid) || self.at(Kind::End) {
+            return Err(self.expected("`;`"));
+        }
+        self.report(Diagnostic::error(self.after_previous(), "expected `;` at the end of this statement"));
+        Ok(())
+    }
+
+    fn starts_line(&self) -> bool {
+        let gap = &self.source[self.previous_end as usize..self.token.start as usize];
+        gap.iter().any(|&byte| byte == b'\n' || byte == b'\r')
+    }
+
+    /// A whole number within `range`.
+    #[inline]
+    pub fn number_in(&mut self, range: RangeInclusive<i64>, what: &str) -> Parsed<i64> {
+        if !self.token.is_int() {
+            return Err(self.expected(what));
+        }
+        if !range.contains(&self.token.value) {
+            return Err(self.out_of_range(range, what));
+        }
+        Ok(self.bump().value)
+    }
+
+    #[cold]
+    fn out_of_range(&self, range: RangeInclusive<i64>, what: &str) -> Box<Diagnostic> {
+        let message = format!("{what} must be from {} to {}, not {}", range.start(), range.end(), self.token.value);
+        Box::new(Diagnostic::error(self.token.span(), message))
+    }
+
+    pub fn u1(&mut self, what: &str) -> Parsed<u8> {
+        self.number_in(0..=0xFF, what).map(|value| value as u8)
+    }
+
+    pub fn u2(&mut self, what: &str) -> Parsed<u16> {
+        self.number_in(0..=0xFFFF, what).map(|value| value as u16)
+    }
+
+    /// A 32-bit number. As in Java, `0xFFFFFFFF` is -1.
+    pub fn i4(&mut self, what: &str) -> Parsed<i32> {
+        let highest = if self.at(Kind::Bits) { u32::MAX.into() } else { i32::MAX.into() };
+        self.number_in(i32::MIN.into()..=highest, what).map(|value| value as i32)
+    }
+
+    /// A word or a string, in modified UTF-8.
+    #[inline]
+    pub fn text(&mut self, what: &str) -> Parsed<Cow<'s, [u8]>> {
+        let spelling = self.spelling(self.token);
+        let text = match self.token.kind {
+            Kind::Word if spelling.is_ascii() => Cow::Borrowed(spelling),
+            Kind::PlainString => Cow::Borrowed(&spelling[1..spelling.len() - 1]),
+            Kind::Word => Cow::Owned(mutf8::encode(&String::from_utf8_lossy(spelling)).into_owned()),
+            Kind::String => {
+                scan::unescape(self.source, Span::new(self.token.start as usize + 1, self.token.end as usize - 1))?
+            }
+            _ => return Err(self.expected(what)),
+        };
+        self.bump();
+        Ok(text)
+    }
+
+    /// Bytes in braces: numbers and strings, with or without separators.
+    pub fn bytes(&mut self, out: &mut Vec<u8>) -> Parsed {
+        self.expect(Kind::Open, "`{`")?;
+        while !self.eat(Kind::Close) {
+            if self.token.is_string() {
+                out.extend_from_slice(&self.text("a string")?);
+            } else if !self.eat(Kind::Semicolon) && !self.eat(Kind::Comma) {
+                out.push(self.number_in(-0x80..=0xFF, "a byte")? as u8);
+            }
+        }
+        Ok(())
+    }
+
+    /// Runs `parse` one level of nesting deeper.
+    pub fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        if self.depth >= limits::NESTING {
+            return error(self.token.span(), format!("nested deeper than the limit of {} levels", limits::NESTING));
+        }
+        self.depth += 1;
+        let result = parse(self);
+        self.depth -= 1;
+        result
+    }
+
+    /// A list's length as the file stores it.
+    pub fn count<T: TryFrom<usize>>(&self, count: usize, span: Span, what: &str) -> Parsed<T> {
+        let most = (1u64 << (8 * size_of::<T>())) - 1;
+        T::try_from(count).or_else(|_| error(span, format!("there are {count} {what}, but the format allows {most}")))
+    }
+
+    /// Accounts for bytes that the source implies without spelling them out.
+    pub fn pad(&mut self, bytes: usize, span: Span) -> Parsed {
+        self.padding = self.padding.saturating_add(bytes);
+        if self.padding > limits::GAP_FILL {
+            let limit = limits::GAP_FILL >> 20;
+            return error(
+                span,
+                format!("filling the gaps that this source leaves takes more than the limit of {limit} MiB"),
+            );
+        }
+        Ok(())
+    }
+
+    pub fn report(&mut self, diagnostic: Diagnostic) {
+        let repeated = self
+            .diagnostics
+            .last()
+            .is_some_and(|last| last.span == diagnostic.span && last.severity == diagnostic.severity);
+        if self.errors >= limits::ERRORS_PER_SOURCE || repeated {
+            return;
+        }
+        let (span, is_error) = (diagnostic.span, diagnostic.severity == Severity::Error);
+        if is_error || self.diagnostics.len() < limits::MESSAGES_PER_SOURCE {
+            self.diagnostics.push(diagnostic);
+        }
+        self.errors += usize::from(is_error);
+        if self.errors == limits::ERRORS_PER_SOURCE {
+            self.diagnostics.push(Diagnostic::error(span, format!("stopping after {} errors", self.errors)));
+            self.resume_at(self.source.len());
+        }
+    }
+
+    pub fn warn(&mut self, span: Span, message: impl Into<String>) {
+        self.report(Diagnostic::warning(span, message));
+    }
+
+    /// Reports an error in the statement that began at `start`, and moves past that statement.
+    #[cold]
+    pub fn recover(&mut self, start: Position, diagnostic: Box<Diagnostic>) {
+        let reached = self.token.start;
+        self.return_to(start);
+        self.report(*diagnostic);
+        let mut depth = 0usize;
+        while !self.at(Kind::End) && !(self.at(Kind::Close) && depth == 0) {
+            let token = self.bump();
+            depth = depth + usize::from(token.kind == Kind::Open) - usize::from(token.kind == Kind::Close);
+            let ends = match token.kind {
+                Kind::Semicolon => true,
+                Kind::Close => self.starts_line() && !self.at(Kind::Open),
+                // A string that is not closed has swallowed its statement's `;`.
+                Kind::Invalid => self.source[token.start as usize] == b'"' && !self.at(Kind::Open),
+                _ => false,
+            };
+            if ends && depth == 0 && token.end >= reached {
+                return;
+            }
+        }
+    }
+
+    /// Reads statements up to and including the `}` that matches `open`, going on after errors.
+    pub fn block(&mut self, open: Token, mut statement: impl FnMut(&mut Self) -> Parsed) {
+        let errors = self.errors;
+        while !self.at_end_of_block() {
+            let start = self.position();
+            if !self.eat(Kind::Semicolon)
+                && let Err(diagnostic) = statement(self)
+            {
+                self.recover(start, diagnostic);
+            }
+        }
+        // An earlier error may have taken the brace with it.
+        if !self.eat(Kind::Close) && self.errors == errors {
+            self.report(self.expected("`}`").related(open.span(), "this is never closed"));
+        }
+    }
+
+    pub fn new_chunk(&mut self) -> Chunk {
+        self.spare_chunks.pop().unwrap_or_default()
+    }
+
+    pub fn recycle(&mut self, mut chunk: Chunk) {
+        chunk.clear();
+        self.spare_chunks.push(chunk);
+    }
+
+    /// Records that what `chunk` gets next comes from `span`, if origins are asked for.
+    #[inline]
+    pub fn mark(&self, chunk: &mut Chunk, span: Span) {
+        if self.options.origins {
+            chunk.mark(span);
+        }
+    }
+}

@@ -1,0 +1,93 @@
+//! What follows a method's last instruction: the tables that are not dissolved into statements.
+
+use super::attributes::Sorted;
+use super::plan::{Plan, VARIABLE_TABLES, at};
+use super::printer::{Checked, Printer};
+use crate::classfile::attribute::AttributeKind;
+use crate::source::print::Print;
+
+impl<'p> Printer<'p> {
+    pub fn tables(&mut self, sorted: &Sorted<'p>, plan: &Plan) {
+        self.annotations(sorted, 4, Some(&|printer, offset, length| printer.table_place(offset, length, plan)));
+        for reader in self.shown(sorted, AttributeKind::LineNumberTable) {
+            self.line_table(reader, plan);
+        }
+        for (table, (kind, ..)) in
+            VARIABLE_TABLES.into_iter().enumerate().filter(|&(table, _)| plan.variables[table].is_empty())
+        {
+            for reader in self.shown(sorted, kind) {
+                self.variable_table(table == 1, reader, plan);
+            }
+        }
+        for kind in [AttributeKind::StackMapTable, AttributeKind::StackMap]
+            .into_iter()
+            .filter(|&kind| plan.inline_frames != Some(kind))
+        {
+            for reader in self.shown(sorted, kind) {
+                self.frame_table(kind, reader, plan);
+            }
+        }
+    }
+
+    /// An offset in a table, and the length of the range that starts there, if it is one.
+    #[inline]
+    pub fn table_place(&mut self, offset: u16, length: Option<u16>, plan: &Plan) {
+        if self.style.canonical {
+            self.place(offset.into(), plan)
+        } else {
+            self.out.number(offset)
+        }
+        let Some(length) = length else { return };
+        self.text(" ");
+        if self.style.canonical {
+            self.place(i64::from(offset) + i64::from(length), plan)
+        } else {
+            self.out.number(length)
+        }
+    }
+
+    fn line_table(&mut self, mut reader: Checked, plan: &Plan) {
+        self.line(4, "LineTable:\n");
+        for [offset, line] in reader.table() {
+            // Canonical text has shown these among the instructions.
+            if !(self.style.canonical && plan.has(offset.into(), at::BOUNDARY)) {
+                self.text("      line ");
+                self.out.number(line);
+                self.text(": ");
+                self.out.number(offset);
+                self.out.push(b'\n');
+            }
+        }
+    }
+
+    fn variable_table(&mut self, generic: bool, mut reader: Checked, plan: &Plan) {
+        self.line(4, if generic { "LocalVariableTypes:\n" } else { "LocalVariables:\n" });
+        self.line(6, "Start Length  Slot  Name          ");
+        self.end(if generic { "Signature" } else { "Descriptor" });
+        let mut rows: Vec<_> = reader.table().collect();
+        if self.style.canonical {
+            rows.sort_by_key(|&[start, length, name, _, slot]| (slot, start, length, self.pool.utf8(name)));
+        }
+        for [offset, length, name, descriptor, slot] in rows {
+            let start = self.out.len();
+            self.line(6, "");
+            self.table_place(offset, None, plan);
+            // Columns would make canonical text depend on how long a label is.
+            let column = |column| if self.style.canonical { 0 } else { column };
+            let columns = [12, 20, 26, 40].map(column);
+            self.out.pad(start, columns[0]);
+            if self.style.canonical {
+                self.place(i64::from(offset) + i64::from(length), plan)
+            } else {
+                self.out.number(length)
+            }
+            self.out.pad(start, columns[1]);
+            self.out.number(slot);
+            self.out.pad(start, columns[2]);
+            self.string(name);
+            self.out.pad(start, columns[3]);
+            self.string(descriptor);
+            self.end("");
+        }
+    }
+}
