@@ -7,6 +7,7 @@ mod asm;
 mod asmtools;
 mod cfg;
 mod class_path;
+mod diff;
 mod dis;
 mod dump;
 mod explain;
@@ -75,6 +76,7 @@ struct Cli {
 enum Command {
     Asm(asm::Args),
     Dis(dis::Args),
+    Diff(diff::Args),
     Explain(explain::Args),
     Cfg(cfg::Args),
     /// Assemble jcod, with the flags of AsmTools' jcoder
@@ -93,6 +95,7 @@ impl Command {
         match self {
             Self::Asm(args) => asm::run(&args, session),
             Self::Dis(args) => dis::run(&args, session),
+            Self::Diff(args) => diff::run(&args, session),
             Self::Explain(args) => explain::run(&args, session),
             Self::Cfg(args) => cfg::run(&args, session),
             Self::Jcoder(args) => jcoder::run(&args.arguments, session),

@@ -3,6 +3,7 @@
 mod archives;
 mod class_path;
 mod diagnostics;
+mod diff;
 mod limits;
 mod safety;
 mod sources;

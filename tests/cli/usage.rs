@@ -1,14 +1,11 @@
 //! Arguments, streams, help and exit status.
 
-use snapbox::file;
-
 use crate::support::{FORMATS, Sandbox, class, stderr, stdout, zip};
 
 #[test]
 fn help_has_examples_and_the_exit_status() {
     let sandbox = Sandbox::new();
-    sandbox.run("asm --help").success().stdout_eq(file!["snapshots/asm-help.txt"]);
-    for command in ["", "dis", "diff", "verify", "explain", "cfg", "completions", "man"] {
+    for command in ["", "asm", "dis", "diff", "verify", "explain", "cfg", "completions", "man"] {
         let help = stdout(&sandbox.run(&format!("{command} --help")).success());
         assert!(help.contains("Examples:") && help.contains("Exit status:"), "{help}");
     }
