@@ -20,6 +20,7 @@ pub(super) fn assemble(source: &[u8], options: &AssembleOptions) -> Assembly {
     if bytes.len() > limits::OUTPUT_SIZE {
         messages.report(messages::too_large(name_span));
     }
+    messages.settle_doubts(messages.errors() == 0);
     let class = (messages.errors() == 0).then(|| {
         let path = path.or_else(|| own_path(&ClassFile::salvage(&bytes).0));
         AssembledClass { path, bytes, span: name_span, origins: origins.unwrap_or_default() }
@@ -177,14 +178,6 @@ impl<'a> Assembler<'a> {
         self.messages.report(diagnostic);
         if self.messages.is_full() {
             self.give_up();
-        }
-    }
-
-    /// Warns of something that is missing or does not add up, unless an error may be the cause.
-    #[cold]
-    pub fn doubt(&mut self, warning: Diagnostic) {
-        if self.messages.errors() == 0 {
-            self.report(warning);
         }
     }
 

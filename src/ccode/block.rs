@@ -344,7 +344,7 @@ impl Assembler<'_> {
     #[cold]
     fn ignore(&mut self) {
         let token = self.advance();
-        self.doubt(Diagnostic::warning(token.span(), format!("`{}` means nothing here", self.shown(&token))));
+        self.messages.doubt(Diagnostic::warning(token.span(), format!("`{}` means nothing here", self.shown(&token))));
     }
 
     #[inline]
@@ -363,7 +363,7 @@ impl Assembler<'_> {
     fn warn_of_repeat(&mut self, block: &Block, slot: Slot) {
         if let Some(Piece { role: Role::Single(_), span, .. }) = self.last_piece(block, slot) {
             let message = format!("`{}` is given again, and the last one counts", self.shown(&self.token));
-            self.doubt(Diagnostic::warning(self.token.span(), message).related(span, "given before here"));
+            self.messages.doubt(Diagnostic::warning(self.token.span(), message).related(span, "given before here"));
         }
     }
 
@@ -413,7 +413,8 @@ impl Assembler<'_> {
 
     #[cold]
     fn warn_of_missing(&mut self, block: &Block, name: &str) {
-        self.doubt(Diagnostic::warning(block.span, format!("`{name}` is missing, so no bytes are written for it")));
+        self.messages
+            .doubt(Diagnostic::warning(block.span, format!("`{name}` is missing, so no bytes are written for it")));
     }
 
     /// Deals with a count that is missing along with what it counts.
@@ -456,7 +457,7 @@ impl Assembler<'_> {
             Role::Single(declared) if declared != actual as i64 && !self.cut => {
                 let message = format!("`{name}` is {declared}, but the source has {}", plural(actual, one, many));
                 let help = "it is written as given; leave the line out to have it computed";
-                self.doubt(Diagnostic::warning(piece.span, message).help(help));
+                self.messages.doubt(Diagnostic::warning(piece.span, message).help(help));
             }
             Role::Room if (actual as u64) >> (size * 8) != 0 => {
                 self.report(does_not_fit(piece.span, format_args!("`{name}`, which would be {actual},"), size));

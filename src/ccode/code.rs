@@ -81,7 +81,7 @@ impl Assembler<'_> {
         // Where targets are offsets, a stale number misleads.
         if self.dialect == Dialect::Document && label.value != offset as i128 {
             let warning = Diagnostic::warning(label.span(), format!("this instruction is at offset {offset}"));
-            self.doubt(warning.help("branch targets are true offsets, whatever the lines are numbered"));
+            self.messages.doubt(warning.help("branch targets are true offsets, whatever the lines are numbered"));
         }
         Ok(())
     }
@@ -235,7 +235,8 @@ impl Assembler<'_> {
             self.report(Diagnostic::error(span, format!("this switch has room for {room} of padding")));
         }
         if default.is_none() {
-            self.doubt(Diagnostic::warning(span, "this switch has no `default`, so the distance 0 is written"));
+            self.messages
+                .doubt(Diagnostic::warning(span, "this switch has no `default`, so the distance 0 is written"));
         }
         padding.resize(switch_padding(offset), 0);
         self.out.extend(padding);
@@ -250,7 +251,7 @@ impl Assembler<'_> {
         if cases.is_empty() || !keys().eq(low..=high) {
             let message =
                 "the keys do not count up by one; the lowest, the highest and the targets are written as given";
-            self.doubt(Diagnostic::warning(span, message));
+            self.messages.doubt(Diagnostic::warning(span, message));
         }
         self.out.extend([low, high].into_iter().chain(cases.iter().map(|case| case.1)).flat_map(i32::to_be_bytes));
         Ok(())

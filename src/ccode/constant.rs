@@ -52,7 +52,8 @@ impl Assembler<'_> {
         let (number, index) = (self.advance(), self.constants.len() + 1);
         if number.value != index as i128 {
             let warning = Diagnostic::warning(number.span(), format!("this constant is #{index}"));
-            self.doubt(warning.help("a constant's place gives its index, and a long or a double takes up two"));
+            self.messages
+                .doubt(warning.help("a constant's place gives its index, and a long or a double takes up two"));
         }
         self.expect(b'=')
     }

@@ -109,7 +109,7 @@ impl Assembler<'_> {
             if self.sees(b'}') || self.token.kind == Kind::Word && self.sees_word(RAW) {
                 let message = format!("the last row ends before its `{}`", field.name);
                 if self.sees(b'}') {
-                    self.doubt(Diagnostic::warning(Span::new(start, self.previous_end), message));
+                    self.messages.doubt(Diagnostic::warning(Span::new(start, self.previous_end), message));
                 }
                 break;
             }

@@ -126,7 +126,8 @@ impl<'a> Assembler<'a> {
         if let Some(variant) = union.select(value) {
             return Ok(variant.layout);
         }
-        self.doubt(Diagnostic::warning(tag.span(), format!("unknown {} `{}`", union.what(), self.shown(&tag))));
+        self.messages
+            .doubt(Diagnostic::warning(tag.span(), format!("unknown {} `{}`", union.what(), self.shown(&tag))));
         // A test of a wrong element tag is likeliest to go on as for a constant.
         let constant = union == Union::ElementValue && !self.sees_word(RAW) && !self.sees(b'}');
         Ok(union.select(b'I').filter(|_| constant).map_or(&[], |variant| variant.layout))
@@ -151,7 +152,14 @@ impl<'a> Assembler<'a> {
         let open = self.token.start;
         self.expect(b'{')?;
         self.open.push(&[]);
-        while !self.closes(open) {
+        // Where a list of bytes is cut short, a `raw` block stands within it.
+        let mut inner = 0;
+        loop {
+            if self.closes(open) {
+                let Some(left) = usize::checked_sub(inner, 1) else { break };
+                inner = left;
+                continue;
+            }
             let (at, first) = (self.out.len(), self.token);
             match first.kind {
                 Kind::Hex => {
@@ -163,6 +171,11 @@ impl<'a> Assembler<'a> {
                     Ok(text) => self.out.extend_from_slice(&text),
                     Err(_) => self.recover(),
                 },
+                Kind::Word if self.sees_word(RAW) && self.then_sees(b'{') => {
+                    (inner, self.cut) = (inner + 1, true);
+                    self.advance();
+                    self.advance();
+                }
                 _ if self.bare_byte() => {}
                 _ if self.foreign(open, "a byte such as `x2A`", std::iter::empty()) => break,
                 _ => {}

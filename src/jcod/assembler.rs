@@ -15,6 +15,7 @@ pub(super) fn assemble(source: &[u8], options: &AssembleOptions) -> Assembly {
         out: Vec::new(),
         origins: options.origins.then(Vec::new),
         messages: Messages::default(),
+        unit_count: 0,
         unit_start: 0,
         errors_before_unit: 0,
         depth: 0,
@@ -28,6 +29,7 @@ pub(super) fn assemble(source: &[u8], options: &AssembleOptions) -> Assembly {
             Ok(_) => {}
             Err(Abandon) => assembler.skip_to_header(),
         }
+        assembler.messages.settle_doubts(assembler.is_sound());
     }
     if classes.is_empty() && assembler.messages.errors() == 0 {
         assembler.messages.report(Diagnostic::warning(Span::default(), "the source has no `class` or `file` unit"));
@@ -56,6 +58,7 @@ pub(super) struct Assembler<'a> {
     pub out: Vec<u8>,
     pub origins: Option<Vec<(u32, Span)>>,
     pub messages: Messages,
+    unit_count: usize,
     unit_start: usize,
     errors_before_unit: usize,
     depth: usize,
@@ -103,7 +106,7 @@ impl<'a> Assembler<'a> {
         }
     }
 
-    /// Whether the unit has had no error so far. After one, its counts are no longer worth comparing.
+    /// Whether the unit has had no error so far.
     fn is_sound(&self) -> bool {
         self.messages.errors() == self.errors_before_unit
     }
@@ -157,6 +160,7 @@ impl<'a> Assembler<'a> {
     fn unit(&mut self) -> Step<AssembledClass> {
         (self.unit_start, self.errors_before_unit, self.depth) = (self.at, self.messages.errors(), 0);
         self.out = Vec::with_capacity(((self.source.len() - self.at) / 8).min(1 << 16));
+        self.unit_count += 1;
         (self.attribute, self.debug_names) = (None, None);
         self.origins.iter_mut().for_each(Vec::clear);
         let (path, span) = self.header().map_err(|error| self.abandon(error))?;
@@ -178,10 +182,9 @@ impl<'a> Assembler<'a> {
         let (start, keyword) = (self.at, self.word_here());
         if !keywords::HEADERS.iter().any(|header| header.as_bytes() == keyword) {
             let error = self.expected("`class NAME {` or `file NAME {`");
-            return Err(match self.peek() {
-                Some(b'}') => error.help("there is one `}` too many, here or above"),
-                _ => error.suggest(keyword, keywords::HEADERS),
-            });
+            let hint = "one `}` too many may have closed the unit above";
+            let error = if self.unit_count > 1 { error.help(hint) } else { error };
+            return Err(error.suggest(keyword, keywords::HEADERS));
         }
         self.at += keyword.len();
         self.peek();
@@ -419,10 +422,10 @@ impl<'a> Assembler<'a> {
                     size,
                 ));
             }
-            Some((value, span)) if value != actual as i128 && self.is_sound() => {
+            Some((value, span)) if value != actual as i128 => {
                 let message = format!("{value} is declared, but the block has {}", what.of(actual));
                 let help = "it is written as declared; leave the number out to have it computed";
-                self.messages.report(Diagnostic::warning(span, message).help(help));
+                self.messages.doubt(Diagnostic::warning(span, message).help(help));
             }
             _ => {}
         }

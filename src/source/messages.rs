@@ -8,6 +8,7 @@ use crate::limits;
 #[derive(Debug, Default)]
 pub(crate) struct Messages {
     list: Vec<Diagnostic>,
+    doubts: Vec<Diagnostic>,
     errors: usize,
     warnings: usize,
 }
@@ -25,6 +26,19 @@ impl Messages {
         } else if *count == limits::ERRORS_PER_SOURCE + 1 {
             self.list.push(Diagnostic::new(Severity::Note, diagnostic.span, rest));
         }
+    }
+
+    /// Holds back a warning that something is missing or does not add up, since an error may turn out to be the cause.
+    #[cold]
+    pub fn doubt(&mut self, warning: Diagnostic) {
+        if self.doubts.len() <= limits::ERRORS_PER_SOURCE {
+            self.doubts.push(warning);
+        }
+    }
+
+    /// Reports the doubts about a class if it `is_sound`, and otherwise forgets them.
+    pub fn settle_doubts(&mut self, is_sound: bool) {
+        std::mem::take(&mut self.doubts).into_iter().filter(|_| is_sound).for_each(|warning| self.report(warning));
     }
 
     pub fn errors(&self) -> usize {
@@ -70,9 +84,14 @@ pub(crate) fn too_large(span: Span) -> Diagnostic {
 /// but indentation often shows that the fault lies with another one, after `start`.
 #[cold]
 pub(crate) fn unclosed_brace(source: &[u8], start: usize, open: usize, noticed: Span) -> Diagnostic {
+    // The end of the source is shown as its last character, on a line that has something to see.
+    let last = source.trim_ascii_end().len();
+    let (noticed, label) = match noticed.range().start >= last {
+        true => (Span::new(last, last), "the source ends here"),
+        false => (noticed, "expected `}` before this"),
+    };
     let open = outdented_brace(&source[..noticed.range().start], start).unwrap_or(open);
-    Diagnostic::error(Span::new(open, open + 1), "this `{` is never closed")
-        .related(noticed, "expected `}` before this")
+    Diagnostic::error(Span::new(open, open + 1), "this `{` is never closed").related(noticed, label)
 }
 
 /// The first `{` whose apparent partner starts a line, and stands further left than the line of the `{` begins.

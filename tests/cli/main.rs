@@ -1,9 +1,11 @@
 //! The command line, run as a user runs it.
 
 mod archives;
+mod byte_tools;
 mod class_path;
 mod diagnostics;
 mod diff;
+mod inspecting;
 mod limits;
 mod safety;
 mod sources;
