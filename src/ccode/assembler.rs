@@ -113,6 +113,7 @@ impl<'a> Assembler<'a> {
     }
 
     /// Goes on after text that was read without the lexer.
+    #[inline(never)]
     pub fn resume_at(&mut self, at: usize) {
         self.previous_end = at;
         self.token = lexer::token(self.source, at);
@@ -150,6 +151,19 @@ impl<'a> Assembler<'a> {
     #[inline]
     pub fn expect(&mut self, sign: u8) -> Step {
         if self.eat(sign) { Ok(()) } else { Err(self.expected(&format!("`{}`", char::from(sign)))) }
+    }
+
+    /// Takes an item's name and the `=` after it, and returns the name.
+    #[inline]
+    pub fn key(&mut self) -> Step<Token> {
+        let key = self.token;
+        if self.source[key.end..].starts_with(b" =") {
+            self.resume_at(key.end + 2);
+        } else {
+            self.advance();
+            self.expect(b'=')?;
+        }
+        Ok(key)
     }
 
     /// Whether the next token is on the line of the one before it.

@@ -258,8 +258,7 @@ impl Assembler<'_> {
     #[inline]
     fn number_item(&mut self, block: &mut Block, slot: Slot, size: usize, meaning: Meaning) -> Step<i64> {
         let (piece, at) = (self.begin_piece(block, slot, Role::Single(0)), self.out.len());
-        let key = self.advance();
-        self.expect(b'=')?;
+        let key = self.key()?;
         let value = self.value(size, meaning)?;
         self.mark(at, key.start);
         self.pieces[piece].role = Role::Single(value);
@@ -301,8 +300,7 @@ impl Assembler<'_> {
             }
             (End::Other, _) => return Ok(false),
             (End::Source, _) if key == CLASS_NAME.as_bytes() || key == FILE_NAME.as_bytes() => {
-                self.advance();
-                self.expect(b'=')?;
+                self.key()?;
                 let name = mutf8::decode_lossy(&self.string()?).into_owned();
                 self.path = Some(if key == CLASS_NAME.as_bytes() { name + ".class" } else { name });
                 self.name_span = Span::new(token.start, self.previous_end);

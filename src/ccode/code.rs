@@ -79,7 +79,7 @@ impl Assembler<'_> {
             self.expect(b':')?;
         }
         // Where targets are offsets, a stale number misleads.
-        if self.dialect == Dialect::Document && label.value != offset as i128 {
+        if self.dialect == Dialect::Document && label.value != offset as i64 {
             let warning = Diagnostic::warning(label.span(), format!("this instruction is at offset {offset}"));
             self.messages.doubt(warning.help("branch targets are true offsets, whatever the lines are numbered"));
         }
@@ -144,7 +144,7 @@ impl Assembler<'_> {
     /// The operand of `ldc` and its kin. Tests written for VMTT give one that is too large, to see it wrap around.
     fn loaded_index(&mut self, size: usize) -> Step {
         let mut index = self.operand()?;
-        if self.dialect == Dialect::Vmtt && index.value >> (size * 8) > 0 {
+        if self.dialect == Dialect::Vmtt && (1 << (size * 8)..1 << 31).contains(&index.value) {
             index.value &= (1 << (size * 8)) - 1;
             let message = format!("`{}` is too large; as in VMTT, #{} is written", self.shown(&index), index.value);
             self.report(Diagnostic::warning(index.span(), message));
@@ -199,12 +199,12 @@ impl Assembler<'_> {
         if self.dialect == Dialect::Vmtt {
             return Ok(self.checked(&number, size));
         }
-        let distance = number.value - offset as i128;
-        let reach = 1 << (size * 8 - 1);
+        let distance = number.value - offset as i64;
+        let reach = 1_i64 << (size * 8 - 1);
         if (-reach..reach).contains(&distance) {
             return Ok(distance as i32);
         }
-        let message = format!("the target is {distance} bytes away, which does not fit in {size} bytes");
+        let message = format!("the distance to `{}` does not fit in {size} bytes", self.shown(&number));
         Err(self.fail(Diagnostic::error(number.span(), message)))
     }
 

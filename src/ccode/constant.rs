@@ -1,14 +1,14 @@
 //! The entries of the constant pool.
 
 use super::assembler::{Assembler, Dialect, Step};
-use super::lexer::{self, Kind};
+use super::lexer::Kind;
 use super::spelling;
 use crate::classfile::constant::{Part, REFERENCE_KINDS, Tag};
 use crate::classfile::layout::Meaning;
 use crate::classfile::writer::Put;
 use crate::source::messages::does_not_fit;
 use crate::source::print::displayable;
-use crate::source::{Diagnostic, Span};
+use crate::source::{Diagnostic, Span, scan};
 
 impl Assembler<'_> {
     /// The kind of constant that the next word names, and where the name ends.
@@ -16,7 +16,7 @@ impl Assembler<'_> {
     fn constant_kind(&self) -> Option<(Tag, usize)> {
         let start = self.token.start;
         let hyphenated = self.token.kind == Kind::Word && self.source.get(self.token.end) == Some(&b'-');
-        let longer = hyphenated.then(|| lexer::word_end(self.source, self.token.end + 1));
+        let longer = hyphenated.then(|| scan::word_end(self.source, self.token.end + 1));
         longer.into_iter().chain([self.token.end]).find_map(|end| {
             let word = &self.source[start..end];
             let found = spelling::constant_names().find(|row| row.0.as_bytes().eq_ignore_ascii_case(word))?;
@@ -24,9 +24,14 @@ impl Assembler<'_> {
         })
     }
 
+    /// Whether a constant may start here; a wrong kind is for [`Self::constant`] to report.
     #[inline]
     pub fn starts_constant(&self) -> bool {
-        self.sees(b'{') || self.token.kind == Kind::Decimal && self.then_sees(b'=') || self.constant_kind().is_some()
+        match self.token.kind {
+            Kind::Word => self.source[self.token.start].is_ascii_uppercase() || self.constant_kind().is_some(),
+            Kind::Decimal => self.then_sees(b'='),
+            _ => self.sees(b'{'),
+        }
     }
 
     /// Reads `#1 = Kind operands`, `Kind = operands` or `{ bytes }`, and returns how many indices it takes up.
@@ -50,7 +55,7 @@ impl Assembler<'_> {
 
     fn constant_number(&mut self) -> Step {
         let (number, index) = (self.advance(), self.constants.len() + 1);
-        if number.value != index as i128 {
+        if number.value != index as i64 {
             let warning = Diagnostic::warning(number.span(), format!("this constant is #{index}"));
             self.messages
                 .doubt(warning.help("a constant's place gives its index, and a long or a double takes up two"));
@@ -62,10 +67,14 @@ impl Assembler<'_> {
         let Some((tag, end)) = self.constant_kind() else {
             let names = spelling::constant_names().map(|row| row.0);
             let error = self.expectation("a kind of constant").suggest(self.text(&self.token), names);
+            if !self.sees(b'}') {
+                self.advance();
+            }
             return Err(self.fail(error));
         };
-        self.resume_at(end);
-        let dialect = if self.eat(b'=') { Dialect::Vmtt } else { Dialect::Document };
+        let spaced = self.source[end..].starts_with(b" =");
+        self.resume_at(if spaced { end + 2 } else { end });
+        let dialect = if spaced || self.eat(b'=') { Dialect::Vmtt } else { Dialect::Document };
         if !std::mem::replace(&mut self.dialect_known, true) {
             self.dialect = dialect;
         }
@@ -99,7 +108,7 @@ impl Assembler<'_> {
 
     fn whole_constant(&mut self, tag: Tag) -> Step {
         let number = self.number()?;
-        self.put(&number, tag.slots() * 4);
+        self.put_constant(&number, tag);
         if tag == Tag::LONG && self.token.start == number.end && matches!(self.text(&self.token), b"l" | b"L") {
             self.advance();
         }
@@ -109,7 +118,7 @@ impl Assembler<'_> {
     /// A hexadecimal number gives the bits; any other is the value, with a point or a comma.
     fn real_constant(&mut self, tag: Tag) -> Step {
         if self.token.kind == Kind::Hex {
-            return self.value(tag.slots() * 4, Meaning::Plain).map(drop);
+            return self.number().map(|bits| self.put_constant(&bits, tag));
         }
         let start = self.token.start;
         let in_number = |byte: &&u8| byte.is_ascii_alphanumeric() || b"+-.,".contains(byte);

@@ -1,7 +1,7 @@
 //! ccode's tokens. Commas and semicolons are blanks, and the lexer itself reports nothing.
 
 use crate::source::Span;
-use crate::source::scan::{self, hex_digit};
+use crate::source::scan::{self, hex_digit, word_end};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -24,14 +24,21 @@ pub(super) struct Token {
     pub kind: Kind,
     pub start: usize,
     pub end: usize,
-    /// A number's value, which stops growing beyond what any item holds.
-    pub value: i128,
+    /// A number's value, which stops growing beyond what four bytes hold; [`Token::long_value`] has eight.
+    pub value: i64,
 }
 
 impl Token {
     #[inline]
     pub fn span(&self) -> Span {
         Span::new(self.start, self.end)
+    }
+
+    /// A number's value, which stops growing beyond what eight bytes hold.
+    pub fn long_value(&self, source: &[u8]) -> i128 {
+        let radix = if self.kind == Kind::Hex { 16 } else { 10 };
+        let digits = source[self.start..self.end].iter().filter_map(|&byte| hex_digit(byte));
+        digits.fold(0, |sum, digit| (sum * radix + i128::from(digit)).min(1 << 100)) * i128::from(self.value.signum())
     }
 
     #[inline]
@@ -43,29 +50,23 @@ impl Token {
 pub(super) const OPENING_QUOTE: &[u8] = "“".as_bytes();
 pub(super) const CLOSING_QUOTE: &[u8] = "”".as_bytes();
 
-static WORD_BYTES: [bool; 256] = {
-    let mut table = [false; 256];
-    let mut byte = 0;
-    while byte < 256 {
-        table[byte] = (byte as u8).is_ascii_alphanumeric() || byte as u8 == b'_';
-        byte += 1;
-    }
-    table
-};
-
-#[inline]
-pub(super) fn word_end(source: &[u8], start: usize) -> usize {
-    let rest = &source[start..];
-    start + rest.iter().position(|&byte| !WORD_BYTES[usize::from(byte)]).unwrap_or(rest.len())
-}
-
 pub(super) fn line_end(source: &[u8], start: usize) -> usize {
     memchr::memchr2(b'\n', b'\r', &source[start..]).map_or(source.len(), |length| start + length)
 }
 
 /// The first token at or after `at`.
 #[inline]
-pub(super) fn token(source: &[u8], mut at: usize) -> Token {
+pub(super) fn token(source: &[u8], at: usize) -> Token {
+    let start = scan::skip_blanks(source, at);
+    match source[start..] {
+        [b'a'..=b'w', ..] => Token { kind: Kind::Word, start, end: word_end(source, start), value: 0 },
+        [b'1'..=b'9', ..] => decimal(source, start, start),
+        [b'#', b'0'..=b'9', ..] => decimal(source, start, start + 1),
+        _ => rarer_token(source, start),
+    }
+}
+
+fn rarer_token(source: &[u8], mut at: usize) -> Token {
     loop {
         at = scan::skip_blanks(source, at);
         let plain = |kind, end| Token { kind, start: at, end, value: 0 };
@@ -98,27 +99,25 @@ pub(super) fn token(source: &[u8], mut at: usize) -> Token {
     }
 }
 
-const LARGEST: i128 = 1 << 100;
+const LARGEST: i64 = 1 << 56;
 
 fn hex(source: &[u8], start: usize, digits: usize) -> Option<Token> {
     let end = word_end(source, digits);
-    let add = |sum: i128, &byte: &u8| Some((sum << 4 | i128::from(hex_digit(byte)?)).min(LARGEST));
+    let add = |sum: i64, &byte: &u8| Some((sum << 4 | i64::from(hex_digit(byte)?)).min(LARGEST));
     let value = source[digits..end].iter().try_fold(0, add).filter(|_| end > digits)?;
     Some(Token { kind: Kind::Hex, start, end, value })
 }
 
 #[inline]
 fn decimal(source: &[u8], start: usize, digits: usize) -> Token {
-    let (mut end, mut value) = (digits, 0_u64);
+    let (mut end, mut value) = (digits, 0);
     while let Some(digit @ b'0'..=b'9') = source.get(end) {
-        value = value.wrapping_mul(10).wrapping_add((digit - b'0').into());
+        value = LARGEST.min(value * 10 + i64::from(digit - b'0'));
         end += 1;
     }
     if source.get(end) == Some(&b'.') {
         return Token { kind: Kind::Stray, start, end: word_end(source, end + 1), value: 0 };
     }
-    let exact = |sum: i128, digit: &u8| (sum * 10 + i128::from(digit - b'0')).min(LARGEST);
-    let value = if end - digits < 19 { value.into() } else { source[digits..end].iter().fold(0, exact) };
     Token { kind: Kind::Decimal, start, end, value }
 }
 

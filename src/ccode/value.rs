@@ -6,6 +6,7 @@ use super::assembler::{Assembler, Dialect, Step};
 use super::lexer::{self, CLOSING_QUOTE, Kind, Token};
 use super::spelling::RAW;
 use crate::classfile::annotation::PATH_KINDS;
+use crate::classfile::constant::Tag;
 use crate::classfile::flags::{FLAGS, Owner};
 use crate::classfile::layout::{Layout, Meaning, Union};
 use crate::classfile::mutf8;
@@ -20,16 +21,29 @@ impl<'a> Assembler<'a> {
         if self.token.is_number() { Ok(self.advance()) } else { Err(self.expected("a number")) }
     }
 
-    /// Writes a number in `size` bytes, and returns it as unsigned.
+    /// Writes a number in `size` bytes, up to four, and returns it as unsigned.
     #[inline]
     pub fn put(&mut self, number: &Token, size: usize) -> i64 {
-        if !fits(number.value, size) && !is_sign_extended(number, size) {
+        if !fits(number.value.into(), size) && !is_sign_extended(number, size) {
             self.refuse_size(number, size);
         }
         let start = self.out.len();
         self.out.extend_from_slice(&((number.value as u64) << (64 - size * 8)).to_be_bytes());
         self.out.truncate(start + size);
         (number.value as u64 & u64::MAX >> (64 - size * 8)) as i64
+    }
+
+    /// Writes a number in as many bytes as a constant with this tag has.
+    pub fn put_constant(&mut self, number: &Token, tag: Tag) {
+        if tag.slots() == 1 {
+            self.put(number, 4);
+            return;
+        }
+        let value = number.long_value(self.source);
+        if !fits(value, 8) {
+            self.refuse_size(number, 8);
+        }
+        self.out.extend_from_slice(&(value as u64).to_be_bytes());
     }
 
     #[cold]
@@ -80,7 +94,7 @@ impl<'a> Assembler<'a> {
                 Kind::Hex if is_sign_extended(&self.token, 2) => all.value |= self.token.value & 0xFFFF,
                 Kind::Decimal | Kind::Hex => all.value |= self.token.value,
                 Kind::Word if !self.then_sees(b'=') && !self.then_sees(b'{') => {
-                    all.value |= i128::from(self.flag(owner)?)
+                    all.value |= i64::from(self.flag(owner)?)
                 }
                 _ => break,
             }
@@ -110,8 +124,7 @@ impl<'a> Assembler<'a> {
 
     /// Reads and writes `name = tag`, and returns the items that the tag selects.
     pub fn tag(&mut self, union: Union) -> Step<Layout> {
-        let (at, key) = (self.out.len(), self.advance());
-        self.expect(b'=')?;
+        let (at, key) = (self.out.len(), self.key()?);
         let tag = match (union, self.token.kind, self.text(&self.token)) {
             (Union::ElementValue, Kind::Word | Kind::Sign(b'@' | b'['), &[letter]) => {
                 Token { value: letter.into(), ..self.advance() }
@@ -198,7 +211,7 @@ impl<'a> Assembler<'a> {
     }
 
     fn bare_byte(&mut self) -> bool {
-        let end = lexer::word_end(self.source, self.token.start);
+        let end = scan::word_end(self.source, self.token.start);
         let byte = match self.source[self.token.start..end] {
             [digit] => hex_digit(digit),
             [high, low] => hex_digit(high).zip(hex_digit(low)).map(|(high, low)| high << 4 | low),
@@ -267,5 +280,7 @@ impl<'a> Assembler<'a> {
 
 /// Whether this is a negative number as VMTT prints it: `xFFFFFFFC` for the byte `xFC`.
 fn is_sign_extended(number: &Token, size: usize) -> bool {
-    number.kind == Kind::Hex && (1 << 31..1 << 32).contains(&number.value) && fits(number.value - (1 << 32), size)
+    number.kind == Kind::Hex
+        && (1 << 31..1 << 32).contains(&number.value)
+        && fits((number.value - (1 << 32)).into(), size)
 }

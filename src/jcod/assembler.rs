@@ -68,11 +68,6 @@ pub(super) struct Assembler<'a> {
     debug_names: Option<Vec<u16>>,
 }
 
-#[inline]
-pub(super) fn is_word_byte(byte: u8) -> bool {
-    byte.is_ascii_alphanumeric() || byte == b'_'
-}
-
 impl<'a> Assembler<'a> {
     /// Moves to the next token and returns its first byte.
     #[inline]
@@ -89,8 +84,7 @@ impl<'a> Assembler<'a> {
 
     #[inline]
     fn word_here(&self) -> &'a [u8] {
-        let rest = &self.source[self.at..];
-        &rest[..rest.iter().position(|&byte| !is_word_byte(byte)).unwrap_or(rest.len())]
+        &self.source[self.at..scan::word_end(self.source, self.at)]
     }
 
     #[inline]
@@ -248,7 +242,9 @@ impl<'a> Assembler<'a> {
                 b'A'..=b'Z' | b'a'..=b'z' | b'_' => self.word(open)?,
                 _ => self.stray()?,
             }
-            in_record = true;
+            // Most values end their record, and testing for that here spares a turn of the loop.
+            in_record = self.source.get(self.at) != Some(&b';');
+            (self.at, records) = (self.at + usize::from(!in_record), records + usize::from(!in_record));
             if self.messages.is_full() {
                 return Err(Abandon);
             }
@@ -337,14 +333,15 @@ impl<'a> Assembler<'a> {
             self.expect(b'[')?;
             let declared = self.declared()?;
             self.expect(b']')?;
-            let size = match self.peek().map(|_| self.word_here()) {
-                Some(b"z") => 0,
-                Some(b"b") => 1,
-                Some(b"s") => 2,
-                Some(b"i") => 4,
+            let next = scan::skip_blanks(self.source, self.at);
+            let size = match &self.source[next..scan::word_end(self.source, next)] {
+                b"z" => 0,
+                b"b" => 1,
+                b"s" => 2,
+                b"i" => 4,
                 _ => return Ok((declared, default_size)),
             };
-            self.at += 1;
+            self.at = next + 1;
             Ok((declared, size))
         })();
         self.mark(self.since(start));

@@ -1,6 +1,6 @@
 //! jcod's numbers and strings.
 
-use super::assembler::{Assembler, is_word_byte};
+use super::assembler::Assembler;
 use crate::classfile::constant::Tag;
 use crate::classfile::mutf8::{self, Piece};
 use crate::classfile::writer::Put;
@@ -126,7 +126,7 @@ impl<'a> Assembler<'a> {
         self.at += 1;
         while let Some(&byte) = self.source.get(self.at) {
             let exponent_sign = matches!(byte, b'+' | b'-') && !hex && matches!(self.source[self.at - 1], b'e' | b'E');
-            if !(is_word_byte(byte) || byte == b'.' || exponent_sign) {
+            if !(byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'.') || exponent_sign) {
                 break;
             }
             self.at += 1;

@@ -10,8 +10,8 @@ use crate::source::notes::Notes;
 use crate::source::print::Print;
 
 /// Where comments start, counted from a line's indentation.
-const COLUMN: usize = 14;
-const CONSTANT_COLUMN: usize = 28;
+const COLUMN: usize = 10;
+const CONSTANT_COLUMN: usize = 24;
 
 /// The most that AsmTools reads as one number.
 const BYTES_PER_NUMBER: usize = 8;

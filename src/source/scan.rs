@@ -8,32 +8,73 @@ use crate::classfile::mutf8;
 /// Steps over blanks and Java comments, and returns where the next token starts.
 /// A block comment that never closes is left in place for the caller to report.
 #[inline]
-pub(crate) fn skip_blanks(source: &[u8], mut at: usize) -> usize {
+pub(crate) fn skip_blanks(source: &[u8], at: usize) -> usize {
+    let starts_token = |byte: u8| byte.is_ascii_graphic() && byte != b'/';
+    match source.get(at..).unwrap_or_default() {
+        [first, ..] if starts_token(*first) => at,
+        [b' ', second, ..] if starts_token(*second) => at + 1,
+        _ => skip_many_blanks(source, at),
+    }
+}
+
+/// One turn of the loop is the end of a listing's line: padding, a comment, the line break and the next indentation.
+fn skip_many_blanks(source: &[u8], mut at: usize) -> usize {
     loop {
+        at = skip_spaces(source, at);
+        if let Some(rest @ [b'/', b'/', ..]) = source.get(at..) {
+            at += memchr::memchr2(b'\n', b'\r', rest).unwrap_or(rest.len());
+        }
+        if source.get(at) == Some(&b'\n') {
+            at = skip_spaces(source, at + 1);
+        }
         match source.get(at) {
-            Some(b' ') => {
-                // Indentation and column padding are most of a listing, so spaces go eight at a time.
-                let spaces = match source[at..].first_chunk() {
-                    Some(&chunk) => (u64::from_le_bytes(chunk) ^ u64::from_le_bytes([b' '; 8])).trailing_zeros() / 8,
-                    None => 1,
-                };
-                at += spaces as usize;
-            }
-            Some(b'\n' | b'\t' | b'\r') => at += 1,
-            Some(b'/' | 0x0B | 0x0C | 0x1A | 0xC2 | 0xE2 | 0xE3 | 0xEF) => match comment_or_rare_blank(&source[at..]) {
+            Some(b'!'..=b'.' | b'0'..=b'~') | None => return at,
+            Some(b' ' | b'\n' | b'\t' | b'\r') => at += 1,
+            Some(_) => match comment_or_rare_blank(&source[at..]) {
                 0 => return at,
                 length => at += length,
             },
-            _ => return at,
         }
     }
+}
+
+/// Steps over up to 32 spaces without a loop, since they are a third of a listing.
+#[inline]
+fn skip_spaces(source: &[u8], at: usize) -> usize {
+    let leading = |half: &[u8; 16]| (u128::from_le_bytes(*half) ^ u128::from_le_bytes([b' '; 16])).trailing_zeros() / 8;
+    match source.get(at..at + 32).map(|window| window.as_chunks().0) {
+        Some([first, second]) if leading(first) == 16 => at + 16 + leading(second) as usize,
+        Some([first, _]) => at + leading(first) as usize,
+        _ => at,
+    }
+}
+
+/// Where the run of ASCII letters, digits and underscores from `at` on ends.
+#[inline]
+pub(crate) fn word_end(source: &[u8], mut at: usize) -> usize {
+    const ONES: u64 = u64::from_le_bytes([1; 8]);
+    while let Some(&chunk) = source[at..].first_chunk() {
+        // A byte's top bit says whether it is in a range. Carries only disturb bytes after one that is not ASCII.
+        let within = |bytes: u64, low: u64, high: u64| {
+            bytes.wrapping_add(ONES * (0x80 - low)) & !bytes.wrapping_add(ONES * (0x7F - high))
+        };
+        let bytes = u64::from_le_bytes(chunk);
+        let fit = within(bytes | (ONES * 0x20), 0x61, 0x7A) | within(bytes, 0x30, 0x39) | within(bytes, 0x5F, 0x5F);
+        match (!fit | bytes) & (ONES * 0x80) {
+            0 => at += 8,
+            stops => return at + stops.trailing_zeros() as usize / 8,
+        }
+    }
+    at + source[at..].iter().take_while(|&&byte| byte.is_ascii_alphanumeric() || byte == b'_').count()
 }
 
 /// The length of the comment or unusual blank that `rest` starts with, or 0.
 pub(crate) fn comment_or_rare_blank(rest: &[u8]) -> usize {
     match rest {
         [b'/', b'/', ..] => memchr::memchr2(b'\n', b'\r', rest).unwrap_or(rest.len()),
-        [b'/', b'*', body @ ..] => memchr::memmem::find(body, b"*/").map_or(0, |end| end + 4),
+        [b'/', b'*', body @ ..] => {
+            memchr::memchr_iter(b'*', body).find(|&star| body.get(star + 1) == Some(&b'/')).map_or(0, |end| end + 4)
+        }
         // A vertical tab, a form feed, or the Ctrl-Z with which DOS ends a file.
         [0x0B | 0x0C | 0x1A, ..] => 1,
         // No-break, typographic and ideographic spaces, and the byte order mark.
@@ -179,6 +220,17 @@ mod tests {
     fn legacy_bytes_harm_a_string_but_not_a_comment() {
         assert_eq!(unescaped(b"caf\xE9").unwrap_err(), "byte 0xE9 is not UTF-8");
         assert_eq!(skip_blanks(b"// caf\xE9\r/* \xFF */\xC2\xA0x", 0), 17);
+    }
+
+    #[test]
+    fn every_byte_ends_a_word_exactly_when_it_is_no_part_of_one() {
+        for byte in 0..=255_u8 {
+            for at in 0..11 {
+                let mut text = *b"aZ_09zA_a9Z";
+                text[at] = byte;
+                assert_eq!(word_end(&text, 0), if byte.is_ascii_alphanumeric() || byte == b'_' { 11 } else { at });
+            }
+        }
     }
 
     #[test]

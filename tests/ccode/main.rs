@@ -91,6 +91,8 @@ fn numeric_constants_have_their_true_values() {
     constants(DOCUMENT, "int 0xa long 123456789l", 5, "03 0000000A 05 00000000075BCD15", &[]);
     constants(DOCUMENT, "float 3,1415f double 0,5d", 5, "04 40490E56 06 3FE0000000000000", &[]);
     refused(&source(VMTT, "int = 4294967296", ""), "`4294967296` does not fit in 4 bytes");
+    constants(VMTT, "long = -9223372036854775808 long = x0", 6, "05 8000000000000000 05 0000000000000000", &[]);
+    refused(&source(VMTT, "long = 18446744073709551616", ""), "`18446744073709551616` does not fit in 8 bytes");
     refused(&source(VMTT, "float = 1e39", ""), "`1e39` is not a float");
 }
 
@@ -300,7 +302,7 @@ fn code_as_instructions() {
     let method = |dialect, text: &str| source(dialect, "", &format!("attribute Code {{ code asm {{ {text} }} }}"));
     refused(&method(DOCUMENT, "ldc #282"), "`#282` does not fit in 1 byte");
     refused(&method(VMTT, "iload 256"), "`256` does not fit in 1 byte");
-    refused(&method(DOCUMENT, "goto 32768"), "the target is 32768 bytes away, which does not fit in 2 bytes");
+    refused(&method(DOCUMENT, "goto 32768"), "the distance to `32768` does not fit in 2 bytes");
 }
 
 #[test]
