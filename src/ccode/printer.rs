@@ -183,7 +183,7 @@ impl Printer<'_> {
             self.count(ATTRIBUTE_LENGTH, length);
         } else {
             self.text.line().text("attribute {");
-            self.text.comment(COLUMN).text("no known layout: ");
+            self.text.comment(COLUMN).text("no known layout here: ");
             self.text.out.extend_from_slice(self.notes.constant(name_index));
             self.text.end();
             self.text.depth += 1;

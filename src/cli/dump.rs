@@ -196,7 +196,11 @@ impl Visitor for Dump<'_> {
             Scope::Struct { name, .. } => self.heading(at, name, ""),
             Scope::Attribute { name_index, length, kind } => {
                 let name = self.described(name_index);
-                self.heading(at, &format!("attribute {name}"), if kind.is_some() { "" } else { "no known layout" });
+                self.heading(
+                    at,
+                    &format!("attribute {name}"),
+                    if kind.is_some() { "" } else { "no known layout here" },
+                );
                 self.index(at, ATTRIBUTE_NAME_INDEX, name_index, Some(Tag::UTF8));
                 self.item(at + 2, 4, ATTRIBUTE_LENGTH, length, "");
             }
