@@ -222,8 +222,6 @@ rules! {
             "`<init>` is called on an uninitialized object and belongs to its class; on `this`, also to the superclass.";
         UNINITIALIZED_THIS "uninitialized-this" "4.9.2" jasm
             "A constructor calls another one, of its class or superclass, before it returns.";
-        BACKWARD_UNINITIALIZED "backward-uninitialized" "4.10.2.4" jasm
-            "Under type checking, no uninitialized object exists at a backward branch.";
         PROTECTED_ACCESS "protected-access" "4.10.1.8" jasm
             "A protected member of a superclass in another package is used only on objects of the current class.";
         CODE_END "code-end" "4.9.2" jasm "Execution does not run past the last instruction.";

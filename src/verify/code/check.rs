@@ -80,19 +80,7 @@ impl Machine<'_, '_> {
             let target = self.target(target)?;
             return Err(fault!(self, FRAME_MISSING, "{} leads to {target}, which has no frame", self.mnemonic()));
         };
-        self.fit(number, None, ALL_LOCALS, self.frame.this_uninitialized)?;
-        if (target as usize) < self.at {
-            let uninitialized =
-                self.frame.locals.iter().chain(self.frame.stack()).any(|found| found.is_uninitialized());
-            ensure!(
-                self,
-                !uninitialized,
-                BACKWARD_UNINITIALIZED,
-                "an uninitialized object exists at a backward branch"
-            );
-            self.spend(self.frame.locals.len() / 4)?;
-        }
-        Ok(())
+        self.fit(number, None, ALL_LOCALS, self.frame.this_uninitialized)
     }
 
     /// Holds the locals against each handler that covers the instruction, as far as they are new to it.

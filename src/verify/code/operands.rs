@@ -245,22 +245,18 @@ impl<'a> Machine<'a, '_> {
             let name = || shown(self.resolved.name_and_descriptor(&callee).0);
             ensure!(self, right, SPECIAL_CALL, "{} cannot call this {}", self.mnemonic(), name());
         } else if opcode == Opcode::INVOKESPECIAL && callee.class != self.classes.this && self.mode != Mode::Compute {
-            let related = self.allows_special_call(&callee);
+            let related = self.allows_special_call(callee.class);
             let class = || self.show(callee.class);
             ensure!(self, related, SPECIAL_CALL, "{} is not a superclass or a direct superinterface", class());
         }
         Ok(callee)
     }
 
-    fn allows_special_call(&mut self, callee: &Member) -> bool {
-        let (own, this, class) = (self.classes.own, self.classes.this, callee.class);
-        let name = self.classes.name(class);
-        if class.is_array() || self.mode == Mode::Infer {
-            return !class.is_array() && self.classes.extends(this, class).unwrap_or(true);
-        }
+    fn allows_special_call(&mut self, class: Type) -> bool {
+        let (own, name) = (self.classes.own, self.classes.name(class));
         self.classes.steps += own.interfaces.len() as u64;
-        own.superclass.iter().chain(&own.interfaces).any(|direct| **direct == *name)
-            || (self.classes.is_assignable(this, class) && callee.tag == Tag::METHODREF)
+        let is_direct_interface = self.mode == Mode::Check && own.interfaces.iter().any(|direct| **direct == *name);
+        !class.is_array() && (is_direct_interface || self.classes.extends(self.classes.this, class).unwrap_or(true))
     }
 
     /// The type that `ldc` or one of its kin pushes.

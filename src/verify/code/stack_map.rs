@@ -68,7 +68,8 @@ impl Machine<'_, '_> {
             self.stack_map.frames.push(frame.clone());
         }
         self.spend(self.stack_map.slots.len() / 8)?;
-        reader.finish().map_err(malformed)
+        // HotSpot looks for the end of the attribute only after a frame.
+        if self.stack_map.frames.is_empty() { Ok(()) } else { reader.finish().map_err(malformed) }
     }
 
     /// Turns `frame` into the next one, but for its offset, and returns the offset's delta.

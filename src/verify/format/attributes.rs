@@ -60,7 +60,7 @@ fn repetition(kind: AttributeKind, place: Place) -> Option<Rule> {
     use AttributeKind::*;
     match kind {
         LineNumberTable | LocalVariableTable | LocalVariableTypeTable | Synthetic | Deprecated | ConstantValue => None,
-        Exceptions | Module | ModulePackages | ModuleMainClass => Some(Rule::REPEATED_ATTRIBUTE),
+        Module | ModulePackages | ModuleMainClass => Some(Rule::REPEATED_ATTRIBUTE),
         RuntimeVisibleTypeAnnotations | RuntimeInvisibleTypeAnnotations if place == Place::Code => {
             Some(Rule::REPEATED_ATTRIBUTE)
         }

@@ -46,6 +46,9 @@ impl<'a> Format<'a, '_> {
             }),
             AttributeKind::LocalVariableTable => format.variables(attribute, &code, &mut plain),
             AttributeKind::LocalVariableTypeTable => format.variables(attribute, &code, &mut generic),
+            AttributeKind::StackMapTable if matches!(attribute.body, [] | [0, 0, _, ..]) => {
+                format.enforce_if(false, Err(attribute.wrong_length()))
+            }
             _ => Ok(()),
         })?;
         // HotSpot compares the tables only if there are plain variables, and only since Java 5.

@@ -137,11 +137,13 @@ impl<'a, 'c> Format<'a, 'c> {
             findings.note(self.class_attributes());
             findings.note(intact(damage, Section::End));
         }
-        findings.note(self.roots());
+        findings.note(self.superclass_of_interface());
         sound
     }
 
     fn interfaces(&self, classes: &mut Classes<'a>) -> Checked {
+        let bare = self.class.name() != Some(OBJECT) || self.class.interfaces.is_empty();
+        require!(bare, CLASS_HEADER, self.header + 6, "java/lang/Object cannot implement an interface");
         let places = || self.class.interfaces.iter().zip((self.header + 8..).step_by(2));
         for (&index, at) in places() {
             supertypes::interface(classes, self.header_class(index, at, "an interface")?, at)?;
@@ -156,11 +158,8 @@ impl<'a, 'c> Format<'a, 'c> {
         Ok(())
     }
 
-    /// What is special about `Object` and about interfaces.
-    fn roots(&self) -> Checked {
+    fn superclass_of_interface(&self) -> Checked {
         let (class, at) = (self.class, self.superclass_offset());
-        let bare = class.name() != Some(OBJECT) || class.interfaces.is_empty();
-        require!(bare, CLASS_HEADER, at + 2, "java/lang/Object cannot implement an interface");
         if let Some(name) = class.pool.class_name(class.super_class).filter(|_| self.is_interface()) {
             require!(
                 name == OBJECT,

@@ -83,7 +83,7 @@ impl Names {
     pub fn is_class_name(self, name: &[u8]) -> bool {
         match name {
             [b'[', ..] => self.is_field_descriptor(name),
-            _ if self.identifiers => is_identifier(name, true),
+            _ if self.identifiers => is_identifier(name, true) && !name.ends_with(b"/"),
             _ => is_binary_name(name),
         }
     }
@@ -170,7 +170,8 @@ mod tests {
             ("a/B$1", true, true),
             ("a-b", false, true),
             ("1a", false, true),
-            ("/a/", true, false),
+            ("/a", true, false),
+            ("a/", false, false),
             ("a//b", false, false),
             ("a.b", false, false),
             ("", false, false),
