@@ -97,7 +97,7 @@ impl<'a> Lookup<'a> {
 
 /// An input that cannot be read is reported when its own turn comes.
 fn read(input: &Input) -> Option<Vec<u8>> {
-    input.read(&mut Vec::new()).ok().map(<[u8]>::to_vec)
+    input.read_class(&mut Vec::new()).ok().map(<[u8]>::to_vec)
 }
 
 impl ClassSource for Lookup<'_> {

@@ -77,6 +77,7 @@ enum Command {
     Asm(asm::Args),
     Dis(dis::Args),
     Diff(diff::Args),
+    Verify(verify::Args),
     Explain(explain::Args),
     Cfg(cfg::Args),
     /// Assemble jcod, with the flags of AsmTools' jcoder
@@ -85,7 +86,6 @@ enum Command {
     Jdec(RawArgs),
     /// Assemble and disassemble, with the flags of VMTT
     Vmtt(RawArgs),
-    Verify(verify::Args),
     Completions(manual::CompletionsArgs),
     Man(manual::ManArgs),
 }

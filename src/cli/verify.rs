@@ -57,7 +57,7 @@ pub(super) fn run(args: &Args, session: &Session) -> Result {
         Run { args, colours: session.colours, verifier: Verifier::new(&lookup, options), counts: Default::default() };
 
     session.each(&classes, |input, buffers, report| {
-        if let Some(bytes) = report.check(input.read(&mut buffers.input)) {
+        if let Some(bytes) = report.check(input.read_class(&mut buffers.input)) {
             run.class(input, bytes, report);
         }
     });

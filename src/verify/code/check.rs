@@ -3,7 +3,6 @@
 use std::ops::Range;
 
 use super::frame::ALL_LOCALS;
-use super::layout::mark;
 use super::machine::{Machine, ensure, fault};
 use crate::classfile::opcode::Flow;
 use crate::classfile::{Opcode, Operands};
@@ -38,7 +37,7 @@ impl Machine<'_, '_> {
             }
             let instruction = self.fetch(at)?;
             let this_uninitialized = self.frame.this_uninitialized;
-            if !self.catches.is_empty() {
+            if self.handlers_are_due() {
                 self.check_handlers(this_uninitialized)?;
             }
             self.step(&instruction)?;
@@ -50,7 +49,7 @@ impl Machine<'_, '_> {
                     switch.cases().try_for_each(|(_, target)| self.check_branch(target))?;
                 }
                 // A constructor may fail before or after its object counts as initialized.
-                _ if instruction.opcode == Opcode::INVOKESPECIAL && !self.catches.is_empty() => {
+                _ if instruction.opcode == Opcode::INVOKESPECIAL && self.handlers_are_due() => {
                     self.check_handlers(this_uninitialized)?;
                 }
                 _ => {}
@@ -84,23 +83,16 @@ impl Machine<'_, '_> {
     }
 
     /// Holds the locals against each handler that covers the instruction, as far as they are new to it.
-    #[inline]
     fn check_handlers(&mut self, this_uninitialized: bool) -> Checked {
-        if self.frame.changed.is_empty() && self.marks[self.at] & mark::TRY == 0 {
-            return Ok(());
+        let steps = self.handlers.find_due(self.at, &mut self.frame, &[]);
+        for number in 0..self.handlers.due.len() {
+            let (catch, locals) = self.handlers.due[number].clone();
+            let Some(frame) = self.stack_map.number_at(catch.target.into()) else {
+                return Err(fault!(self, FRAME_MISSING, "the handler at {} has no frame", catch.target));
+            };
+            self.fit(frame, Some(catch.caught), locals, this_uninitialized)?;
         }
-        let changed = std::mem::take(&mut self.frame.changed);
-        for number in 0..self.catches.len() {
-            let catch = self.catches[number];
-            let locals = if usize::from(catch.start) == self.at { ALL_LOCALS } else { changed.clone() };
-            if catch.covers(self.at) && !locals.is_empty() {
-                let Some(frame) = self.stack_map.number_at(catch.target.into()) else {
-                    return Err(fault!(self, FRAME_MISSING, "the handler at {} has no frame", catch.target));
-                };
-                self.fit(frame, Some(catch.caught), locals, this_uninitialized)?;
-            }
-        }
-        self.spend(self.catches.len())
+        self.spend(steps)
     }
 
     /// Checks that the frame is assignable to a declared one. `thrown` stands for the stack on the way to a handler.
@@ -111,7 +103,7 @@ impl Machine<'_, '_> {
         let (wanted_locals, wanted_stack) = (&slots[declared.locals.clone()], &slots[declared.stack.clone()]);
         let locals = locals.start.min(wanted_locals.len())..locals.end.min(wanted_locals.len());
         let identical = self.frame.locals.get(locals.clone()) == Some(&wanted_locals[locals.clone()]);
-        let steps = 8 + stack.len() + if identical { locals.len() / 16 } else { locals.len() };
+        let steps = 16 + stack.len() + if identical { locals.len() / 16 } else { locals.len() };
 
         let classes = &mut *self.classes;
         let mismatch = if stack.len() != wanted_stack.len() {

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::ops::Range;
+use std::rc::Rc;
 
 use super::frame::ALL_LOCALS;
 use super::layout::mark;
@@ -26,6 +27,8 @@ pub(in crate::verify) struct Inference {
     pub(super) cost: Cost,
     /// The state that was made or loaded last; the next one will resemble it.
     latest: State,
+    /// The subroutines that were active when the handlers were last fed.
+    calls_shown: Rc<[u16]>,
     /// One more than the highest local that the method uses.
     pub locals_used: usize,
     /// Whether only the stack's height matters, so that no class needs to be read.
@@ -55,7 +58,7 @@ impl Inference {
         }
         machine.read_handlers()?;
         machine.at = 0;
-        if let Some(catch) = machine.catches.first().filter(|_| machine.max_stack == 0) {
+        if let Some(catch) = machine.handlers.list.first().filter(|_| machine.max_stack == 0) {
             machine.at = catch.target.into();
             return Err(fault!(machine, STACK_OVERFLOW, "the handler's exception overflows the stack: max_stack is 0"));
         }
@@ -91,7 +94,9 @@ impl Inference {
         self.subroutines.load(state);
         self.cost.steps += 16 + frame.depth + (frame.locals.len() + state.used.len()) / 16;
         self.latest.locals.clone_from(&state.locals);
-        self.latest.used.clone_from(&state.used);
+        if !state.calls.is_empty() {
+            self.latest.used.clone_from(&state.used);
+        }
         true
     }
 
@@ -149,7 +154,7 @@ impl Inference {
     /// Applies one instruction, and shows its handlers the locals that they may find.
     fn execute(&mut self, machine: &mut Machine, instruction: &Instruction) -> Checked {
         if matches!(instruction.info().flow, Flow::Call | Flow::Resume) {
-            super::subroutine::forget_new_objects(machine);
+            self.forget_new_objects(machine);
         }
         self.feed_handlers(machine)?;
         let may_construct = instruction.opcode == Opcode::INVOKESPECIAL;
@@ -170,20 +175,19 @@ impl Inference {
 
     #[inline]
     fn feed_handlers(&mut self, machine: &mut Machine) -> Checked {
-        if machine.catches.is_empty()
-            || (machine.frame.changed.is_empty() && machine.marks[machine.at] & mark::TRY == 0)
-        {
+        if !machine.handlers_are_due() {
             return Ok(());
         }
-        let changed = std::mem::take(&mut machine.frame.changed);
-        for number in 0..machine.catches.len() {
-            let catch = machine.catches[number];
-            let locals = if usize::from(catch.start) == machine.at { ALL_LOCALS } else { changed.clone() };
-            if catch.covers(machine.at) && !locals.is_empty() {
-                self.merge(machine, catch.target.into(), Some(catch.caught), locals)?;
-            }
+        if !Rc::ptr_eq(&self.calls_shown, &self.subroutines.calls) && self.calls_shown != self.subroutines.calls {
+            machine.handlers.forget();
         }
-        machine.spend(machine.catches.len())
+        self.calls_shown.clone_from(&self.subroutines.calls);
+        let steps = machine.handlers.find_due(machine.at, &mut machine.frame, &self.subroutines.used);
+        for number in 0..machine.handlers.due.len() {
+            let (catch, locals) = machine.handlers.due[number].clone();
+            self.merge(machine, catch.target.into(), Some(catch.caught), locals)?;
+        }
+        machine.spend(steps)
     }
 
     /// Joins the frame into the state at `target`. `thrown` stands for the stack on the way to a handler.
@@ -214,13 +218,13 @@ impl Inference {
         if self.cost.allocated > limits::FRAME_SLOTS {
             return Err(machine.over_limit(limits::FRAME_SLOTS, "slots in frames"));
         }
-        machine.spend(8 + std::mem::take(&mut self.cost.steps))
+        machine.spend(16 + std::mem::take(&mut self.cost.steps))
     }
 
     fn first_state(&mut self, machine: &Machine, thrown: Option<Type>) -> Box<State> {
         let (frame, allocated) = (&machine.frame, &mut self.cost.allocated);
         let stack = if thrown.is_some() { thrown.as_slice() } else { frame.stack() };
-        self.latest = State {
+        let state = State {
             locals: Shared::copy_of(&frame.locals, &self.latest.locals, allocated),
             stack: Shared::copy_of(stack, &self.latest.stack, allocated),
             this_uninitialized: frame.this_uninitialized,
@@ -229,7 +233,9 @@ impl Inference {
             is_fresh: true,
         };
         self.cost.steps += 32 + (frame.locals.len() + stack.len() + self.subroutines.used.len()) / 16;
-        Box::new(self.latest.clone())
+        let used = if state.calls.is_empty() { std::mem::take(&mut self.latest.used) } else { state.used.clone() };
+        self.latest = State { used, ..state.clone() };
+        Box::new(state)
     }
 
     /// Tells whether the state changed, or `None` if the stacks cannot be joined.
@@ -242,7 +248,7 @@ impl Inference {
     ) -> Option<bool> {
         let (frame, classes, mode) = (&machine.frame, &mut *machine.classes, machine.mode);
         let stack = if thrown.is_some() { thrown.as_slice() } else { frame.stack() };
-        let joinable = |(old, &new): (Type, &Type)| old == new || (old.is_reference() && new.is_reference());
+        let joinable = |(old, &new): (Type, &Type)| is_joinable(old, new);
         self.cost.steps += stack.len();
         if state.stack.len() != stack.len() || !state.stack.iter().zip(stack).all(joinable) {
             return None;
@@ -255,6 +261,10 @@ impl Inference {
             _ => classes.common_supertype(old, new),
         };
         let mut changed = state.stack.merge(stack, ALL_LOCALS, &mut self.cost, &mut join);
+        // HotSpot bears a forgotten object on the stack only for as long as nothing else there changes.
+        if changed && mode == Mode::Infer && state.stack.iter().any(|word| word == Type::TOP) {
+            return None;
+        }
         changed |= state.locals.merge(&frame.locals, locals.clone(), &mut self.cost, &mut join);
         changed |= self.subroutines.merge_into(state, locals, &mut self.cost);
         changed |= frame.this_uninitialized && !std::mem::replace(&mut state.this_uninitialized, true);
@@ -262,12 +272,17 @@ impl Inference {
     }
 }
 
+/// Whether two words of the stack have a type in common. Only a subroutine leaves top there.
+fn is_joinable(old: Type, new: Type) -> bool {
+    old == new || old == Type::TOP || (old.is_reference() && new.is_reference())
+}
+
 #[cold]
 fn clash(machine: &Machine, state: &State, target: usize, thrown: Option<Type>) -> Box<Finding> {
     let stack = if thrown.is_some() { thrown.as_slice() } else { machine.frame.stack() };
     let (known_locals, known_stack): (Vec<_>, Vec<_>) = (state.locals.iter().collect(), state.stack.iter().collect());
     let mut pairs = known_stack.iter().zip(stack);
-    let difference = match pairs.find(|(old, new)| old != new && !(old.is_reference() && new.is_reference())) {
+    let difference = match pairs.find(|&(&old, &new)| old == Type::TOP || !is_joinable(old, new)) {
         Some((&old, &new)) if known_stack.len() == stack.len() => {
             format!("{} and {} on the stack", machine.show(old), machine.show(new))
         }

@@ -1,6 +1,7 @@
 //! Where a method's instructions start, and whether its tables respect that (JVMS 4.7.3, 4.7.13, 4.9.1).
 
 use super::handler_offset;
+use super::handlers::Catch;
 use super::machine::{Machine, Mode, ensure, fault};
 use crate::classfile::attribute::AttributeKind;
 use crate::classfile::opcode::Form;
@@ -20,22 +21,6 @@ pub(in crate::verify) mod mark {
     pub const BLOCK: u8 = 8;
     /// Type inference has come by here.
     pub const REACHED: u8 = 16;
-}
-
-/// An exception handler, with its class resolved.
-#[derive(Clone, Copy)]
-pub(super) struct Catch {
-    pub start: u16,
-    pub end: u16,
-    pub target: u16,
-    pub caught: Type,
-}
-
-impl Catch {
-    #[inline]
-    pub fn covers(self, offset: usize) -> bool {
-        (usize::from(self.start)..usize::from(self.end)).contains(&offset)
-    }
 }
 
 /// For each opcode, the length of its instruction, or 0 if that varies or there is none.
@@ -122,8 +107,14 @@ impl<'a> Machine<'a, '_> {
         self.is_start(offset.into()) && self.code.bytes.get(usize::from(offset)) == Some(&Opcode::NEW.0)
     }
 
+    /// Whether a handler may have something new to see at the instruction at hand.
+    #[inline]
+    pub(super) fn handlers_are_due(&self) -> bool {
+        !self.handlers.list.is_empty() && (!self.frame.changed.is_empty() || self.marks[self.at] & mark::TRY != 0)
+    }
+
     pub(super) fn read_handlers(&mut self) -> Checked {
-        self.catches.clear();
+        self.handlers.clear();
         for (number, Handler { start, end, handler, catch_type }) in self.code.handlers().enumerate() {
             let at = handler_offset(&self.code, number);
             for (offset, what) in [(start, "range starts"), (end, "range ends"), (handler, "code starts")] {
@@ -146,7 +137,7 @@ impl<'a> Machine<'a, '_> {
             }
             self.marks[usize::from(start)] |= mark::TRY;
             self.marks[usize::from(handler)] |= mark::TARGET | mark::BLOCK;
-            self.catches.push(Catch { start, end, target: handler, caught });
+            self.handlers.list.push(Catch { start, end, target: handler, caught });
         }
         Ok(())
     }

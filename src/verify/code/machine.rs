@@ -2,7 +2,7 @@
 
 use super::effective_flags;
 use super::frame::{ALL_LOCALS, Frame};
-use super::layout::Catch;
+use super::handlers::Handlers;
 use super::operands::Resolved;
 use super::stack_map::StackMap;
 use crate::classfile::{ClassFile, Code, Member, flags};
@@ -40,7 +40,7 @@ pub(in crate::verify) struct Machine<'a, 'c> {
     pub(super) is_constructor: bool,
     /// For each code offset and the end of the code, bits out of [`mark`](super::mark).
     pub marks: Vec<u8>,
-    pub(super) catches: Vec<Catch>,
+    pub(super) handlers: Handlers,
     pub(super) stack_map: StackMap,
 
     pub frame: Frame,
@@ -66,7 +66,7 @@ impl<'a, 'c> Machine<'a, 'c> {
             result: Type::VOID,
             is_constructor: false,
             marks: Vec::new(),
-            catches: Vec::new(),
+            handlers: Handlers::default(),
             stack_map: StackMap::default(),
             frame: Frame::default(),
             at: 0,

@@ -7,6 +7,7 @@ mod access;
 mod check;
 mod describe;
 mod frame;
+mod handlers;
 mod infer;
 mod layout;
 mod machine;

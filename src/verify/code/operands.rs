@@ -256,6 +256,10 @@ impl<'a> Machine<'a, '_> {
         let (own, name) = (self.classes.own, self.classes.name(class));
         self.classes.steps += own.interfaces.len() as u64;
         let is_direct_interface = self.mode == Mode::Check && own.interfaces.iter().any(|direct| **direct == *name);
+        if self.mode == Mode::Check && !class.is_array() {
+            // HotSpot loads the class here, which can fail in ways of its own.
+            self.classes.load(class);
+        }
         !class.is_array() && (is_direct_interface || self.classes.extends(self.classes.this, class).unwrap_or(true))
     }
 

@@ -30,6 +30,7 @@ struct Subroutine {
 #[derive(Default)]
 pub(super) struct Subroutines {
     pub exist: bool,
+    merges_everywhere: bool,
     by_entry: FxHashMap<u16, Subroutine>,
     /// As in [`State`], for the instruction at hand.
     pub calls: Rc<[u16]>,
@@ -104,15 +105,21 @@ impl Subroutines {
     }
 }
 
-/// No object that `new` has made and no constructor has seen passes into or out of a subroutine.
-pub(super) fn forget_new_objects(machine: &mut Machine) {
-    let frame = &mut machine.frame;
-    for slot in frame.locals.iter_mut().chain(&mut frame.slots[..frame.depth]) {
-        *slot = if slot.new_offset().is_some() { Type::TOP } else { *slot };
-    }
-}
-
 impl Inference {
+    /// No object that `new` has made and no constructor has seen passes into or out of a subroutine.
+    pub(super) fn forget_new_objects(&mut self, machine: &mut Machine) {
+        let frame = &mut machine.frame;
+        let on_stack = frame.stack().iter().any(|word| word.new_offset().is_some());
+        for slot in frame.locals.iter_mut().chain(&mut frame.slots[..frame.depth]) {
+            *slot = if slot.new_offset().is_some() { Type::TOP } else { *slot };
+        }
+        self.cost.steps += (frame.locals.len() + frame.depth) / 4;
+        // With top on the stack it matters that HotSpot merges at every instruction, not only where paths join.
+        if on_stack && !std::mem::replace(&mut self.subroutines.merges_everywhere, true) {
+            machine.marks.iter_mut().for_each(|marks| *marks |= mark::BLOCK);
+        }
+    }
+
     /// The `jsr` at hand has pushed its return address.
     pub(super) fn call(&mut self, machine: &mut Machine, entry: u16) -> Checked {
         let subroutines = &mut self.subroutines;
@@ -153,11 +160,12 @@ impl Inference {
 
         let used = self.subroutines.used.iter().enumerate().filter(|&(_, &used)| usize::from(used) > depth);
         let results: Vec<_> = used.map(|(slot, _)| (slot, machine.frame.local(slot))).collect();
-        self.cost.steps += (self.subroutines.used.len() + self.subroutines.calls.len()) / 2;
+        self.cost.steps += (self.subroutines.used.len() + self.subroutines.calls.len()) / 4;
         self.subroutines.used.iter_mut().for_each(|used| *used = (depth as u16).min(*used));
         self.subroutines.used.truncate(if depth == 0 { 0 } else { usize::MAX });
         let outer: Rc<[u16]> = self.subroutines.calls[..depth].into();
-        for (call, next) in callers {
+        // HotSpot returns to the last caller first. The order decides what a `jsr` right after another one sees.
+        for (call, next) in callers.into_iter().rev() {
             machine.continues_at(next)?;
             let Some(caller) = &self.states[call] else { continue };
             self.subroutines.calls = if caller.calls == outer { caller.calls.clone() } else { outer.clone() };
