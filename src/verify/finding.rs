@@ -123,21 +123,26 @@ impl Finding {
 
 /// The findings of one class, up to the limit.
 #[derive(Default)]
-pub(super) struct Findings(pub Vec<Finding>);
+pub(super) struct Findings {
+    pub list: Vec<Finding>,
+    pub has_error: bool,
+}
 
 impl Findings {
     /// Keeps the finding, if there is one, and tells whether the check passed.
     pub fn note(&mut self, outcome: Checked) -> bool {
         let Err(finding) = outcome else { return true };
         // The first error decides the verdict, so it is kept however many warnings came before.
-        if self.0.len() < limits::FINDINGS_PER_CLASS || (finding.severity == Severity::Error && !self.has_error()) {
-            self.0.push(*finding);
+        let is_first_error = finding.severity == Severity::Error && !std::mem::replace(&mut self.has_error, true);
+        if self.list.len() < limits::FINDINGS_PER_CLASS || is_first_error {
+            self.list.push(*finding);
         }
         false
     }
 
-    pub fn has_error(&self) -> bool {
-        self.0.iter().rev().any(|finding| finding.severity == Severity::Error)
+    /// Whether no further finding would be kept.
+    pub fn is_full(&self) -> bool {
+        self.list.len() >= limits::FINDINGS_PER_CLASS && self.has_error
     }
 }
 

@@ -3,7 +3,30 @@
 //! A [`Verifier`] answers as HotSpot does: with the same verdict, and the same error first. It reads the other classes
 //! that it needs from a [`ClassSource`], and names those that it cannot find.
 //!
-//! EXAMPLE
+//! ```
+//! use classforge::archive::Jdk;
+//! use classforge::jasm;
+//! use classforge::verify::{JvmError, Options, Verdict, Verifier};
+//!
+//! let source = r#"
+//!     class Half version 52:0 {
+//!         static Method f:"()I" stack 1 locals 0 {
+//!             fconst_0;
+//!             ireturn;
+//!         }
+//!     }"#;
+//! let class = jasm::assemble(source, &Default::default()).classes.remove(0);
+//!
+//! // Without a JDK, whatever needs none is still checked.
+//! let jdk = Jdk::default_home().and_then(|home| Jdk::open(home).ok());
+//! let report = Verifier::new(&jdk, Options::default()).verify(&class.bytes);
+//!
+//! assert_eq!(report.verdict, Verdict::Rejected);
+//! let finding = &report.findings[0];
+//! assert_eq!((finding.rule.name(), finding.error), ("operand-type", Some(JvmError::Verify)));
+//! assert_eq!((finding.method.as_deref(), finding.offset), (Some("f()I"), Some(1)));
+//! assert_eq!(finding.message, "ireturn needs int, found float");
+//! ```
 
 mod classes;
 mod code;
@@ -90,8 +113,8 @@ impl<'s> Verifier<'s> {
             }
             missing = note_missing(&classes, at, &mut findings);
         }
-        findings.0.append(&mut format.warnings.0);
-        self.report(&class, findings.0, missing)
+        findings.list.append(&mut format.warnings.list);
+        self.report(&class, findings.list, missing)
     }
 
     fn report(&self, class: &ClassFile, mut findings: Vec<Finding>, missing: Vec<String>) -> Report {
@@ -115,7 +138,7 @@ impl<'s> Verifier<'s> {
 fn note_missing(classes: &Classes, at: usize, findings: &mut Findings) -> Vec<String> {
     if classes.over_limit {
         let depth = limits::SUPERTYPE_DEPTH;
-        findings.0.push(*finding!(
+        findings.list.push(*finding!(
             LIMIT,
             at,
             "the class mentions too many others, or one with over {depth} levels of supertypes"
@@ -128,7 +151,7 @@ fn note_missing(classes: &Classes, at: usize, findings: &mut Findings) -> Vec<St
             Absence::Damaged => "is damaged",
             Absence::Misnamed => "has another name inside",
         };
-        findings.0.push(*finding!(MISSING_CLASS, at, "the class {} is needed, but {why}", shown(name)));
+        findings.list.push(*finding!(MISSING_CLASS, at, "the class {} is needed, but {why}", shown(name)));
     }
     missing.iter().map(|&(name, _)| mutf8::decode_lossy(name).into_owned()).collect()
 }

@@ -2,10 +2,9 @@
 
 use super::frame::entries;
 use super::machine::{Machine, fault};
-use crate::classfile::opcode::ARRAY_TYPES;
-use crate::classfile::{Constant, Instruction, Opcode, Operands};
+use crate::classfile::{Instruction, Opcode};
 use crate::limits;
-use crate::verify::finding::shown;
+use crate::source::notes::Notes;
 use crate::verify::types::Type;
 use crate::verify::{Finding, FrameTypes, Rule};
 
@@ -36,9 +35,10 @@ impl Machine<'_, '_> {
         let mut offsets: Vec<_> = (0..self.at).rev().filter(starts).take(BEFORE).collect();
         offsets.reverse();
         offsets.extend((self.at..self.code.bytes.len()).filter(starts).take(1 + AFTER));
+        let mut notes = Notes::new(&self.class.pool);
         finding.offset = Some(self.at as u32);
         finding.instructions =
-            offsets.into_iter().map(|offset| (offset as u32, self.instruction_text(offset))).collect();
+            offsets.into_iter().map(|offset| (offset as u32, self.instruction_text(offset, &mut notes))).collect();
         finding.actual =
             self.depth_before.map(|depth| self.frame_types(&self.frame.locals, &self.frame.slots[..depth]));
         finding
@@ -92,43 +92,12 @@ impl Machine<'_, '_> {
         frame
     }
 
-    fn instruction_text(&self, offset: usize) -> String {
+    fn instruction_text(&self, offset: usize, notes: &mut Notes) -> String {
         let Ok(instruction) = Instruction::decode(self.code.bytes, offset) else {
             return format!("byte {:#04X}", self.code.bytes[offset]);
         };
-        let operands = match instruction.operands {
-            _ if instruction.length == 1 => return instruction.info().mnemonic.into(),
-            Operands::Local(slot) => slot.to_string(),
-            Operands::Increment(slot, amount) => format!("{slot}, {amount}"),
-            Operands::Immediate(value) => value.to_string(),
-            Operands::Dimensions(index, count) => format!("{}, {count}", self.constant_text(index)),
-            Operands::ArrayType(code) => {
-                ARRAY_TYPES.iter().find(|row| row.0 == code).map_or(code.to_string(), |row| row.1.into())
-            }
-            Operands::Branch(target) => target.to_string(),
-            Operands::Switch(switch) => format!("{} cases, default {}", switch.cases().len(), switch.default_target()),
-            _ => self.constant_text(instruction.pool_index().unwrap_or(0)),
-        };
-        format!("{} {operands}", instruction.info().mnemonic)
-    }
-
-    fn constant_text(&self, index: u16) -> String {
-        let pool = &self.class.pool;
-        let pair = |name, descriptor| format!("{}:{}", shown(name), shown(descriptor));
-        let text = match pool.get(index) {
-            Some(Constant::Integer(value)) => Some(value.to_string()),
-            Some(Constant::Long(value)) => Some(format!("{value}l")),
-            Some(Constant::Float(bits)) => Some(format!("{:?}f", f32::from_bits(bits))),
-            Some(Constant::Double(bits)) => Some(format!("{:?}d", f64::from_bits(bits))),
-            Some(Constant::Class(name)) => pool.utf8(name).map(shown),
-            Some(Constant::String(text)) => pool.utf8(text).map(|text| format!("\"{}\"", shown(text))),
-            Some(Constant::Dynamic(_, member) | Constant::InvokeDynamic(_, member)) => {
-                pool.name_and_type(member).map(|(name, descriptor)| pair(name, descriptor))
-            }
-            _ => pool
-                .member(index)
-                .map(|member| format!("{}.{}", shown(member.class), pair(member.name, member.descriptor))),
-        };
-        text.unwrap_or_else(|| format!("#{index}"))
+        let mut text = Vec::new();
+        notes.instruction(&instruction, &mut text);
+        String::from_utf8_lossy(&text).into_owned()
     }
 }

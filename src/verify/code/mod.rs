@@ -52,18 +52,18 @@ pub(super) fn verify_methods<'a>(
     let mut faults = run(&mut machine, if major < since::JAVA_6 { Mode::Infer } else { Mode::Check }, sound);
     // HotSpot falls back for the whole class, but not from a StackMapTable that does not even decode.
     let falls_back = |rule| ![Rule::FRAME_FORMAT, Rule::CIRCULARITY].contains(&rule);
-    let first = faults.0.iter().find(|finding| finding.severity == Severity::Error);
+    let first = faults.list.iter().find(|finding| finding.severity == Severity::Error);
     if let Some(first) = first.filter(|first| major == since::JAVA_6 && falls_back(first.rule)) {
         let mut warning = Box::new(first.clone());
         faults = run(&mut machine, Mode::Infer, sound);
-        if !faults.has_error() {
+        if !faults.has_error {
             warning.message =
                 format!("only type inference accepts the class; type checking finds: {}", warning.message);
             (warning.rule, warning.severity, warning.error) = (Rule::FALL_BACK, Severity::Warning, None);
             faults.note(Err(warning));
         }
     }
-    findings.0.append(&mut faults.0);
+    findings.list.append(&mut faults.list);
 }
 
 fn run(machine: &mut Machine, mode: Mode, sound: &[bool]) -> Findings {
@@ -75,7 +75,7 @@ fn run(machine: &mut Machine, mode: Mode, sound: &[bool]) -> Findings {
         for outcome in [supertypes::no_circle(machine.classes, method.offset), outcome] {
             faults.note(outcome.map_err(|finding| finding.in_method(class, method)));
         }
-        if spent && faults.0.last().is_some_and(|finding| finding.rule == Rule::LIMIT) {
+        if faults.is_full() || (spent && faults.list.last().is_some_and(|finding| finding.rule == Rule::LIMIT)) {
             break;
         }
     }

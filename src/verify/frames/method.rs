@@ -28,11 +28,13 @@ pub(super) struct Computed {
     pub table: Vec<u8>,
 }
 
+/// `room` is how many more findings the class can have.
 pub(super) fn compute<'a>(
     machine: &mut Machine<'a, '_>,
     method: &Member,
     code: Code<'a>,
     additions: &mut Additions,
+    room: usize,
     warnings: &mut Vec<Box<Finding>>,
 ) -> Checked<Computed> {
     machine.begin(Mode::Compute, method, code)?;
@@ -45,7 +47,7 @@ pub(super) fn compute<'a>(
     warnings.extend(machine.tolerated.take());
     outcome?;
 
-    let mut unreachable = survey(machine, has_frames, warnings);
+    let mut unreachable = survey(machine, has_frames, room, warnings);
     if has_frames {
         require_known_types(machine, &mut inference)?;
         write_frames(machine, &mut inference, &unreachable, &mut table, additions)?;
@@ -63,7 +65,7 @@ pub(super) fn compute<'a>(
 }
 
 /// Finds the stretches of unreachable code, and warns of them and of subroutines that the version forbids.
-fn survey(machine: &mut Machine, has_frames: bool, warnings: &mut Vec<Box<Finding>>) -> Vec<Range<usize>> {
+fn survey(machine: &mut Machine, has_frames: bool, room: usize, warnings: &mut Vec<Box<Finding>>) -> Vec<Range<usize>> {
     let (mut stretches, mut subroutine) = (Vec::<Range<usize>>::new(), None);
     for instruction in machine.code.instructions().flatten() {
         let (start, end) = (instruction.offset as usize, instruction.end() as usize);
@@ -78,7 +80,7 @@ fn survey(machine: &mut Machine, has_frames: bool, warnings: &mut Vec<Box<Findin
         let message = "a method with subroutines gets no frames, and from version 51 on no JVM accepts it";
         warnings.push(machine.remark(at, Rule::SUBROUTINE_VERSION, message.into()));
     }
-    for Range { start, end } in stretches.iter().take(limits::FINDINGS_PER_CLASS) {
+    for Range { start, end } in stretches.iter().take(room) {
         let fate = if has_frames { "is replaced by nop and athrow" } else { "is left as it is" };
         let message = format!("no path reaches the code from offset {start} up to {end}; it {fate}");
         warnings.push(machine.remark(*start, Rule::UNREACHABLE_CODE, message));

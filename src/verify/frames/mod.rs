@@ -43,6 +43,33 @@ impl Verifier<'_> {
     ///
     /// Existing constants keep their indices. Before version 50, and in a method with subroutines, only the maxima
     /// are computed. Where frames are, unreachable code becomes `nop`s and an `athrow`, with a warning.
+    ///
+    /// ```
+    /// use std::collections::HashMap;
+    ///
+    /// use classforge::classfile::ClassFile;
+    /// use classforge::jasm;
+    /// use classforge::verify::{Options, Verifier};
+    ///
+    /// let source = r#"
+    ///     class Abs version 52:0 {
+    ///         static Method abs:"(I)I" {
+    ///             iload_0; dup; ifge Done; ineg;
+    ///             Done: ireturn;
+    ///         }
+    ///     }"#;
+    /// let bare = jasm::assemble(source, &Default::default()).classes.remove(0);
+    ///
+    /// let other_classes: HashMap<String, Vec<u8>> = HashMap::new();
+    /// let framed = Verifier::new(&other_classes, Options::default()).compute_frames(&bare.bytes);
+    ///
+    /// let bytes = framed.bytes.unwrap();
+    /// let class = ClassFile::parse(&bytes)?;
+    /// let code = class.methods[0].code(&class.pool)?.unwrap();
+    /// assert_eq!((code.max_stack, code.max_locals), (2, 1));
+    /// assert!(code.attributes.named(&class.pool, "StackMapTable").is_some());
+    /// # Ok::<(), classforge::classfile::Error>(())
+    /// ```
     pub fn compute_frames(&self, bytes: &[u8]) -> Framed {
         let mut findings = Findings::default();
         let rewrite = match ClassFile::parse(bytes) {
@@ -52,8 +79,8 @@ impl Verifier<'_> {
                 None
             }
         };
-        let (bytes, runs) = rewrite.filter(|_| !findings.has_error()).map(Rewrite::finish).unzip();
-        Framed { bytes, findings: findings.0, runs: runs.unwrap_or_default() }
+        let (bytes, runs) = rewrite.filter(|_| !findings.has_error).map(Rewrite::finish).unzip();
+        Framed { bytes, findings: findings.list, runs: runs.unwrap_or_default() }
     }
 
     fn rewrite<'b>(&self, bytes: &'b [u8], class: &ClassFile, findings: &mut Findings) -> Option<Rewrite<'b>> {
@@ -63,19 +90,19 @@ impl Verifier<'_> {
         let (mut additions, mut rewrite) = (Additions::new(&class.pool), Rewrite::new(bytes));
         for method in &class.methods {
             let Some(attribute) = method.attributes.first(&class.pool, AttributeKind::Code) else { continue };
-            let mut warnings = Vec::new();
+            let (mut warnings, room) = (Vec::new(), limits::FINDINGS_PER_CLASS.saturating_sub(findings.list.len()));
             let outcome = Code::parse(&attribute)
                 .map_err(|error| {
                     finding!(ATTRIBUTE_LENGTH, error.offset, "the Code attribute is malformed: {}", error.kind)
                 })
-                .and_then(|code| method::compute(&mut machine, method, code, &mut additions, &mut warnings));
+                .and_then(|code| method::compute(&mut machine, method, code, &mut additions, room, &mut warnings));
             let failure = outcome.map(|computed| rewrite.code(&class.pool, &attribute, &machine.code, computed)).err();
             let graded = warnings.into_iter().map(|warning| (warning, Severity::Warning));
             for (mut finding, severity) in graded.chain(failure.map(|failure| (failure, Severity::Error))) {
                 (finding.severity, finding.error) = (severity, finding.error.filter(|_| severity == Severity::Error));
                 findings.note(Err(finding.in_method(class, method)));
             }
-            if machine.is_spent() && findings.has_error() {
+            if findings.is_full() || (machine.is_spent() && findings.has_error) {
                 return None;
             }
         }

@@ -1,0 +1,9 @@
+//! The verifier and frame computation. `SNAPSHOTS=overwrite cargo test` renews the expected outputs and docs/rules.md.
+
+mod bounds;
+mod properties;
+mod rules;
+mod support;
+
+#[cfg(feature = "cli")]
+mod commands;

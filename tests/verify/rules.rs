@@ -1,0 +1,101 @@
+//! Each rule's example breaks that rule and no other, and the documentation lists them all.
+
+use std::collections::HashMap;
+use std::fmt::Write;
+
+use classforge::verify::{JvmError, Options, Rule, Verdict, Verifier};
+
+use crate::support::{PLATFORM, assemble, path, rules_of, verifier};
+
+fn example(rule: &str) -> Vec<u8> {
+    let example = Rule::named(rule).unwrap().example().unwrap();
+    assemble(example.format, example.source).remove(0)
+}
+
+fn options(change: impl FnOnce(&mut Options)) -> Options {
+    let mut options = Options::default();
+    change(&mut options);
+    options
+}
+
+#[test]
+fn each_example_breaks_its_own_rule_alone() {
+    let strict = Verifier::new(&*PLATFORM, options(|options| options.strict = true));
+    for rule in Rule::all().filter(|rule| !["limit", "unreachable-code"].contains(&rule.name())) {
+        let class = example(rule.name());
+        let report = verifier().verify(&class);
+        assert_eq!(rules_of(&report), [rule.name()], "{:?}", report.findings);
+        assert_eq!(report.findings[0].error, rule.error());
+        assert!(report.findings[0].file_offset <= class.len());
+        let verdicts = match rule.error() {
+            Some(_) => [Verdict::Rejected; 2],
+            None if rule.name() == "missing-class" => [Verdict::Undecided; 2],
+            None => [Verdict::Ok, Verdict::Rejected],
+        };
+        assert_eq!([report.verdict, strict.verify(&class).verdict], verdicts, "{rule}");
+    }
+}
+
+#[test]
+fn unreachable_code_is_reported_and_made_harmless() {
+    let framed = verifier().compute_frames(&example("unreachable-code"));
+    assert_eq!(Vec::from_iter(framed.findings.iter().map(|finding| finding.rule.name())), ["unreachable-code"]);
+    assert_eq!(verifier().verify(&framed.bytes.unwrap()).verdict, Verdict::Ok);
+}
+
+#[test]
+fn the_release_and_previews_set_the_versions_allowed() {
+    let judge = |class: &[u8], release, enable_preview| {
+        let options = options(|options| (options.release, options.enable_preview) = (release, enable_preview));
+        rules_of(&Verifier::new(&*PLATFORM, options).verify(class))
+    };
+    let preview_of_17 = example("preview");
+    assert_eq!(judge(&preview_of_17, 17, true), [""; 0]);
+    assert_eq!(judge(&preview_of_17, 17, false), ["preview"]);
+    assert_eq!(judge(&preview_of_17, 18, true), ["preview"]);
+    assert_eq!(judge(&preview_of_17, 16, true), ["version"]);
+}
+
+#[test]
+fn strictness_does_not_change_the_first_error() {
+    let source = r#"abstract class A version 48:0 {
+        abstract synchronized Method f:"()V";
+        static Method g:"()V" stack 1 locals 0 { pop; return; }
+    }"#;
+    let strict = Verifier::new(&*PLATFORM, options(|options| options.strict = true));
+    let report = strict.verify(&assemble("jasm", source)[0]);
+    let errors: Vec<_> = report.findings.iter().map(|finding| finding.error).collect();
+    assert_eq!(errors, [Some(JvmError::Verify), Some(JvmError::ClassFormat)]);
+}
+
+#[test]
+fn a_supertype_that_is_absent_damaged_or_misnamed_leaves_the_verdict_open() {
+    let class = example("missing-class");
+    for (base, why) in
+        [(None, "not found"), (Some(example("truncated")), "damaged"), (Some(class.clone()), "another name")]
+    {
+        let mut classes: HashMap<_, _> = PLATFORM.clone();
+        classes.extend(base.map(|base| ("nowhere/Base".into(), base)));
+        let report = Verifier::new(&classes, Options::default()).verify(&class);
+        assert_eq!((report.verdict, &report.missing[..]), (Verdict::Undecided, &["nowhere/Base".to_owned()][..]));
+        assert!(report.findings[0].message.contains(why), "{:?}", report.findings);
+    }
+}
+
+#[test]
+fn the_documentation_lists_every_rule() {
+    let mut page = String::from(
+        "# Verifier rules\n\nEvery finding of [`verify`](verifier.md) names one of these rules. The names do not change between releases.\n\
+         `classforge explain RULE` shows a rule with a source that breaks it. A test generates this page from\n`src/verify/rule.rs`.\n",
+    );
+    let mut heading = String::new();
+    for rule in Rule::all() {
+        let group = rule.error().map_or("Warnings and open verdicts".into(), |error| error.to_string());
+        if group != heading {
+            write!(page, "\n## {group}\n\n| Rule | JVMS | What must hold |\n| --- | --- | --- |\n").unwrap();
+            heading = group;
+        }
+        writeln!(page, "| `{rule}` | {} | {} |", rule.section(), rule.summary()).unwrap();
+    }
+    snapbox::assert_data_eq!(page, snapbox::Data::read_from(&path("../../docs/rules.md"), None).raw());
+}
