@@ -12,8 +12,10 @@ use super::layout::{self, Plan};
 use super::output::{Destination, Output, OutputArgs};
 use super::report::{Failure, Report, Result};
 use super::session::Session;
+use super::types::{self, TypesArgs};
 use crate::archive::{name, tree, zip};
 use crate::classfile::{ClassFile, mutf8};
+use crate::verify::Verifier;
 
 /// Disassemble class files to jasm, jcod or ccode
 #[derive(clap::Args)]
@@ -21,6 +23,7 @@ use crate::classfile::{ClassFile, mutf8};
 Examples:
   classforge dis Hello.class                    print jasm
   classforge dis --exact Hello.class            jasm that assembles to the same bytes
+  classforge dis --types Hello.class            with the stack and locals at each instruction
   classforge dis --format jcod Hello.class      the file's structure, byte by byte
   classforge dis app.jar -d src                 a file for each class, and the resources")]
 pub(super) struct Args {
@@ -38,6 +41,8 @@ pub(super) struct Args {
     /// Leave stack map frames and maxima out of jasm, for `asm --frames compute` to supply
     #[arg(long, conflicts_with = "exact")]
     no_frames: bool,
+    #[command(flatten)]
+    types: TypesArgs,
 }
 
 pub(super) fn run(args: &Args, session: &Session) -> Result {
@@ -52,6 +57,8 @@ pub(super) fn run(args: &Args, session: &Session) -> Result {
     destination.spare(&args.inputs)?;
     let wanted = |input: &Input| input.is_class() || args.output.copies(input, &destination);
     let inputs = input::collect(session, &args.inputs, "class files", wanted);
+    let lookup = args.types.lookup(format, &inputs, session)?;
+    let verifier = lookup.as_ref().map(|lookup| Verifier::new(lookup, Default::default()));
     let output = Output::open(&destination)?;
     let is_tree = matches!(destination, Destination::Directory(_) | Destination::Archive(_));
     let mut renamed = FxHashMap::default();
@@ -84,7 +91,12 @@ pub(super) fn run(args: &Args, session: &Session) -> Result {
         }
         let text = &mut buffers.output;
         text.clear();
-        format.disassemble(bytes, DisassembleOptions { path, exact: args.exact, no_frames: args.no_frames }, text);
+        let notes = types::notes(verifier.as_ref(), bytes);
+        format.disassemble(
+            bytes,
+            DisassembleOptions { path, exact: args.exact, no_frames: args.no_frames, notes },
+            text,
+        );
         if destination == Destination::Stream && session.colours {
             return highlight(text, &mut report.out);
         }

@@ -29,6 +29,7 @@ pub(super) struct DisassembleOptions {
     pub path: Option<String>,
     pub exact: bool,
     pub no_frames: bool,
+    pub notes: Vec<(u16, u32, String)>,
 }
 
 impl Format {
@@ -80,10 +81,10 @@ impl Format {
         let path = options.path;
         match self {
             Self::Jasm => {
-                let DisassembleOptions { exact, no_frames, .. } = options;
+                let DisassembleOptions { exact, no_frames, notes, .. } = options;
                 jasm::disassemble(
                     class,
-                    &jasm::DisassembleOptions { path, exact, no_frames, ..Default::default() },
+                    &jasm::DisassembleOptions { path, exact, no_frames, notes, ..Default::default() },
                     out,
                 );
             }

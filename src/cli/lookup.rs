@@ -51,7 +51,7 @@ fn own_name(class: &[u8]) -> Option<&[u8]> {
 }
 
 impl<'a> Lookup<'a> {
-    /// `inputs` are class files. `release` picks among the versions in a multi-release jar.
+    /// `release` picks among the versions in a multi-release jar.
     pub fn open(args: &ClassPathArgs, release: Option<u16>, inputs: &'a [Input], session: &Session) -> Result<Self> {
         let libraries = (args.open_class_path(session, release)?, args.open_jdk(session)?);
         let mut by_file_name: Vec<_> = inputs.iter().map(|input| file_name_hash(input.name())).zip(0..).collect();
@@ -89,7 +89,13 @@ impl<'a> Lookup<'a> {
     fn anywhere(&self, name: &str) -> Option<Vec<u8>> {
         let by_own_name = self.by_own_name.get_or_init(|| {
             let named = |(number, input)| Some((own_name(&read(input)?)?.into(), number));
-            self.inputs.iter().enumerate().rev().filter_map(named).collect()
+            self.inputs
+                .iter()
+                .enumerate()
+                .rev()
+                .filter(|(_, input)| input.is_class() || input.entry().is_none())
+                .filter_map(named)
+                .collect()
         });
         read(&self.inputs[*by_own_name.get(&*mutf8::encode(name))?])
     }

@@ -27,6 +27,7 @@ mod render;
 mod report;
 mod rule;
 mod session;
+mod types;
 mod verify;
 mod vmtt;
 

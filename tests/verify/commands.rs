@@ -65,7 +65,7 @@ fn frames_are_computed_and_verified() {
     for source in sources("frames") {
         let (mut sandbox, name) = Sandbox::with(&source);
         sandbox.run(&format!("asm {name} --frames compute --verify --cp platform -d out"));
-        if sandbox.directory.path().join("out").exists() {
+        if sandbox.transcript.ends_with("[exit 0]\n\n") {
             sandbox.run("dis out --types --cp platform");
         } else {
             sandbox.run(&format!("asm {name} --frames compute --cp platform -d out"));
