@@ -107,7 +107,7 @@ impl<'a> Switch<'a> {
 
 impl<'a> Instruction<'a> {
     /// Decodes the instruction at `offset` in `code`. An error's offset counts from the start of the code.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn decode(code: &'a [u8], offset: usize) -> Result<Self> {
         let mut reader = Reader::at(code.get(offset..).unwrap_or_default(), offset);
         let mut opcode = Opcode(reader.u1()?);

@@ -55,9 +55,12 @@ pub(super) enum Absence {
     Misnamed,
 }
 
+/// A header's number, or why there is none.
+type Place = Result<usize, Absence>;
+
 pub(super) struct Hierarchy<'s> {
     source: &'s dyn ClassSource,
-    known: RwLock<FxHashMap<Box<[u8]>, Result<usize, Absence>>>,
+    known: RwLock<FxHashMap<Box<[u8]>, Place>>,
     headers: boxcar::Vec<Header>,
     hasher: RandomState,
 }

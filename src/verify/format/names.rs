@@ -49,18 +49,19 @@ pub(super) fn is_text(text: &[u8], overlong_allowed: bool) -> bool {
         return true;
     }
     let mut rest = text;
-    while !rest.is_empty() {
-        rest = match (mutf8::first_piece(rest), rest) {
-            (Some((Piece::Char(_) | Piece::Surrogate(_), length)), _) => &rest[length..],
-            (_, [0xC0..=0xDF, 0x80..=0xBF, rest @ ..] | [0xE0..=0xEF, 0x80..=0xBF, 0x80..=0xBF, rest @ ..])
-                if overlong_allowed =>
+    loop {
+        rest = match *rest {
+            [] => return true,
+            [0x01..=0x7F, ref rest @ ..] | [0xC0, 0x80, ref rest @ ..] => rest,
+            [first @ 0xC0..=0xDF, 0x80..=0xBF, ref rest @ ..] if overlong_allowed || first >= 0xC2 => rest,
+            [first @ 0xE0..=0xEF, second @ 0x80..=0xBF, 0x80..=0xBF, ref rest @ ..]
+                if overlong_allowed || (first, second) >= (0xE0, 0xA0) =>
             {
                 rest
             }
             _ => return false,
         };
     }
-    true
 }
 
 /// The rules for names in one class file version.

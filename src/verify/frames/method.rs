@@ -35,7 +35,7 @@ pub(super) fn compute<'a>(
     code: Code<'a>,
     additions: &mut Additions,
     room: usize,
-    warnings: &mut Vec<Box<Finding>>,
+    warnings: &mut Vec<Finding>,
 ) -> Checked<Computed> {
     machine.begin(Mode::Compute, method, code)?;
     let mut table = Table::new(&machine.frame.locals);
@@ -44,7 +44,7 @@ pub(super) fn compute<'a>(
     let has_frames = major >= since::JAVA_6 && !inference.has_subroutines();
     inference.ignores_classes = !has_frames;
     let outcome = inference.run(machine);
-    warnings.extend(machine.tolerated.take());
+    warnings.extend(machine.tolerated.take().map(|finding| *finding));
     outcome?;
 
     let mut unreachable = survey(machine, has_frames, room, warnings);
@@ -65,7 +65,7 @@ pub(super) fn compute<'a>(
 }
 
 /// Finds the stretches of unreachable code, and warns of them and of subroutines that the version forbids.
-fn survey(machine: &mut Machine, has_frames: bool, room: usize, warnings: &mut Vec<Box<Finding>>) -> Vec<Range<usize>> {
+fn survey(machine: &mut Machine, has_frames: bool, room: usize, warnings: &mut Vec<Finding>) -> Vec<Range<usize>> {
     let (mut stretches, mut subroutine) = (Vec::<Range<usize>>::new(), None);
     for instruction in machine.code.instructions().flatten() {
         let (start, end) = (instruction.offset as usize, instruction.end() as usize);
@@ -78,12 +78,12 @@ fn survey(machine: &mut Machine, has_frames: bool, room: usize, warnings: &mut V
     }
     if let Some(at) = subroutine.filter(|_| machine.class.version.major >= since::JAVA_7) {
         let message = "a method with subroutines gets no frames, and from version 51 on no JVM accepts it";
-        warnings.push(machine.remark(at, Rule::SUBROUTINE_VERSION, message.into()));
+        warnings.push(*machine.remark(at, Rule::SUBROUTINE_VERSION, message.into()));
     }
     for Range { start, end } in stretches.iter().take(room) {
         let fate = if has_frames { "is replaced by nop and athrow" } else { "is left as it is" };
         let message = format!("no path reaches the code from offset {start} up to {end}; it {fate}");
-        warnings.push(machine.remark(*start, Rule::UNREACHABLE_CODE, message));
+        warnings.push(*machine.remark(*start, Rule::UNREACHABLE_CODE, message));
     }
     stretches
 }

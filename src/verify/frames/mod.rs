@@ -97,7 +97,7 @@ impl Verifier<'_> {
                 })
                 .and_then(|code| method::compute(&mut machine, method, code, &mut additions, room, &mut warnings));
             let failure = outcome.map(|computed| rewrite.code(&class.pool, &attribute, &machine.code, computed)).err();
-            let graded = warnings.into_iter().map(|warning| (warning, Severity::Warning));
+            let graded = warnings.into_iter().map(|warning| (Box::new(warning), Severity::Warning));
             for (mut finding, severity) in graded.chain(failure.map(|failure| (failure, Severity::Error))) {
                 (finding.severity, finding.error) = (severity, finding.error.filter(|_| severity == Severity::Error));
                 findings.note(Err(finding.in_method(class, method)));
