@@ -176,9 +176,8 @@ impl<'a> Run<'a> {
     }
 
     fn judge(&self, assembly: &mut Assembly) {
-        for diagnostic in assembly.diagnostics.iter_mut().filter(|it| self.strict && it.severity == Severity::Warning) {
-            diagnostic.severity = Severity::Error;
-            assembly.classes.clear();
+        if self.strict {
+            assembly.deny_warnings();
         }
     }
 

@@ -12,6 +12,7 @@ use super::output::{Destination, Output};
 use super::report::{Failure, Report, Result};
 use super::session::Session;
 use crate::archive::name;
+use crate::classfile::version::ForcedVersion;
 use crate::classfile::{ClassFile, Version, mutf8};
 use crate::source::print::Print;
 use crate::source::{Assembly, diagnostic};
@@ -204,29 +205,15 @@ pub(super) fn change_version(class: &mut [u8], change: impl FnOnce(Version) -> V
     }
 }
 
-/// The value of `-fixcv`.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct FixedVersion {
-    /// Only versions below this one are replaced.
-    pub threshold: Option<Version>,
-    pub version: Version,
-}
-
-impl FixedVersion {
-    pub fn read(words: &mut Words) -> Result<Self> {
-        let text = words.value("-fixcv")?.to_string_lossy();
-        let fixed = match text.split_once('-') {
-            Some((below, to)) => parse_version(below).map(Some).zip(parse_version(to)),
-            None => parse_version(&text).map(|version| (None, version)),
-        };
-        fixed.map(|(threshold, version)| Self { threshold, version }).ok_or_else(|| {
-            Failure::trouble(format!("`{}` is no value for -fixcv", name::show(text.as_bytes())))
-                .help("write a version such as `61:0`, or a threshold and a version such as `52:0-61:0`")
-        })
-    }
-
-    /// The version that a class with `own` gets.
-    pub fn of(self, own: Version) -> Version {
-        if self.threshold.is_none_or(|threshold| own < threshold) { self.version } else { own }
-    }
+/// Reads the value of `-fixcv`.
+pub(super) fn forced_version(words: &mut Words) -> Result<ForcedVersion> {
+    let text = words.value("-fixcv")?.to_string_lossy();
+    let forced = match text.split_once('-') {
+        Some((below, to)) => parse_version(below).map(Some).zip(parse_version(to)),
+        None => parse_version(&text).map(|version| (None, version)),
+    };
+    forced.map(|(threshold, version)| ForcedVersion { threshold, version }).ok_or_else(|| {
+        Failure::trouble(format!("`{}` is no value for -fixcv", name::show(text.as_bytes())))
+            .help("write a version such as `61:0`, or a threshold and a version such as `52:0-61:0`")
+    })
 }

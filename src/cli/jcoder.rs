@@ -2,7 +2,7 @@
 
 use std::ffi::OsString;
 
-use super::asmtools::{self, FIX_VERSION, FixedVersion, NO_WRITE, Tool};
+use super::asmtools::{self, FIX_VERSION, NO_WRITE, Tool};
 use super::format::Format;
 use super::report::Result;
 use super::session::Session;
@@ -20,7 +20,7 @@ pub(super) fn run(arguments: &[OsString], session: &Session) -> Result {
         match flag {
             "-nowrite" => no_write = true,
             "-ignore" => options.keep_faulty = true,
-            "-fixcv" => fixed = Some(FixedVersion::read(words)?),
+            "-fixcv" => fixed = Some(asmtools::forced_version(words)?),
             _ => return Ok(false),
         }
         Ok(true)
@@ -30,7 +30,7 @@ pub(super) fn run(arguments: &[OsString], session: &Session) -> Result {
         let mut assembly = jcod::assemble(text, &options);
         if let Some(fixed) = fixed {
             for class in &mut assembly.classes {
-                asmtools::change_version(&mut class.bytes, |own| fixed.of(own));
+                asmtools::change_version(&mut class.bytes, |own| fixed.apply(own));
             }
         }
         assembly

@@ -15,8 +15,10 @@ mod findings;
 mod format;
 mod highlight;
 mod input;
+mod jasm;
 mod jcoder;
 mod jdec;
+mod jdis;
 mod layout;
 mod link;
 mod lookup;
@@ -81,6 +83,10 @@ enum Command {
     Verify(verify::Args),
     Explain(explain::Args),
     Cfg(cfg::Args),
+    /// Assemble jasm, with the flags of AsmTools' jasm
+    Jasm(RawArgs),
+    /// Disassemble to jasm, with the flags of AsmTools' jdis
+    Jdis(RawArgs),
     /// Assemble jcod, with the flags of AsmTools' jcoder
     Jcoder(RawArgs),
     /// Disassemble to jcod, with the flags of AsmTools' jdec
@@ -99,6 +105,8 @@ impl Command {
             Self::Diff(args) => diff::run(&args, session),
             Self::Explain(args) => explain::run(&args, session),
             Self::Cfg(args) => cfg::run(&args, session),
+            Self::Jasm(args) => jasm::run(&args.arguments, session),
+            Self::Jdis(args) => jdis::run(&args.arguments, session),
             Self::Jcoder(args) => jcoder::run(&args.arguments, session),
             Self::Jdec(args) => jdec::run(&args.arguments, session),
             Self::Vmtt(args) => vmtt::run(&args.arguments, session),

@@ -34,6 +34,14 @@ impl Assembly {
         self.diagnostics.iter().any(|diagnostic| diagnostic.severity == Severity::Error)
     }
 
+    /// Makes every warning an error, which leaves no class to write.
+    pub(crate) fn deny_warnings(&mut self) {
+        for diagnostic in self.diagnostics.iter_mut().filter(|diagnostic| diagnostic.severity == Severity::Warning) {
+            diagnostic.severity = Severity::Error;
+            self.classes.clear();
+        }
+    }
+
     /// The answer to a source that is too large to read, if this one is.
     pub(crate) fn refuse_oversized(source: &[u8]) -> Option<Self> {
         (source.len() > limits::INPUT_SIZE).then(|| {

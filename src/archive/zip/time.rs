@@ -27,6 +27,11 @@ impl Timestamp {
             (day, year, month) = (day - length, year + month / 12, month % 12 + 1);
         }
     }
+
+    /// The year, month and day.
+    pub fn date(self) -> (u32, u32, u32) {
+        (1980 + (self.0 >> 25), self.0 >> 21 & 0xF, self.0 >> 16 & 0x1F)
+    }
 }
 
 #[cfg(test)]

@@ -73,6 +73,11 @@ impl AttributeSet {
 }
 
 impl Parser<'_> {
+    /// Gives the name of an attribute that is written later its place in the pool.
+    pub fn mention(&mut self, kind: AttributeKind) {
+        self.implied(kind.name().as_bytes(), self.token.span());
+    }
+
     pub fn new_attribute<'a>(&mut self, set: &'a mut AttributeSet, kind: AttributeKind, span: Span) -> &'a mut Draft {
         let (name, body) = (self.implied(kind.name().as_bytes(), span), self.new_chunk());
         set.kinds |= 1 << kind as u8;

@@ -7,6 +7,7 @@ use super::handlers::Handlers;
 use super::instruction::Branch;
 use super::labels::Labels;
 use super::parser::{Parsed, Parser, Position};
+use super::symbols::Rank;
 use super::variables::Variables;
 use crate::classfile::Opcode;
 use crate::classfile::attribute::AttributeKind;
@@ -154,6 +155,9 @@ impl<'s> Parser<'s> {
             .map_or_else(|| self.count(body.variables.slots_needed(), limits.header, "local slots"), Ok)?);
         out.u4(body.code.len() as u32);
         out.append(&body.code);
+        for reference in &body.code.references {
+            self.symbols.promote(reference.id, if reference.narrow { Rank::Narrow } else { Rank::Operand });
+        }
         if body.code.len() > usize::from(u16::MAX) {
             self.warn(limits.header, format!("the code takes {} bytes, but a JVM accepts 65535", body.code.len()));
         }
@@ -180,8 +184,12 @@ impl<'s> Parser<'s> {
             for &(line, place) in rows.iter().flatten() {
                 let row = table.entry();
                 self.mark(row, place.span());
-                row.u2(body.labels.table_offset(place)?);
+                let offset = body.labels.table_offset(place)?;
+                row.u2(offset);
                 row.u2(line);
+                if usize::from(offset) >= body.code.len() {
+                    self.warn(place.span(), format!("line {line} is given to offset {offset}, which is past the code"));
+                }
             }
         }
         if !body.line_rows.is_empty() {

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use super::parser::{Parsed, Parser, error};
 use super::symbols::{Id, Value};
+use crate::classfile::attribute::AttributeKind;
 use crate::classfile::constant::{REFERENCE_KINDS, Tag};
 use crate::jasm::lexer::{Kind, Token};
 use crate::jasm::{number, syntax};
@@ -226,7 +227,9 @@ impl<'s> Parser<'s> {
         let handle = self.handle()?;
         self.expect(Kind::Colon, "`:` and a name")?;
         let name_and_type = self.name_and_type()?;
-        Ok(Value::Inline(tag, self.bootstrap_arguments(handle)?, name_and_type))
+        let list = self.bootstrap_arguments(handle)?;
+        self.mention(AttributeKind::BootstrapMethods);
+        Ok(Value::Inline(tag, list, name_and_type))
     }
 
     /// A number may be a reference kind too, but then more than a name and a descriptor follow.

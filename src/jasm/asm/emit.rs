@@ -6,7 +6,7 @@ use super::chunk::Chunk;
 use super::class::Class;
 use super::parser::{Parsed, Parser, error};
 use super::pool::Pool;
-use super::symbols::Id;
+use super::symbols::Rank;
 use crate::classfile::attribute::AttributeKind;
 use crate::classfile::class::{MAGIC, Section};
 use crate::classfile::mutf8;
@@ -22,7 +22,7 @@ impl Parser<'_> {
         let mut body = self.new_chunk();
         let bootstraps_at = self.write_sections(&mut class, &mut body)?;
         let narrow = || body.references.iter().filter(|reference| reference.narrow).map(|reference| reference.id);
-        let mut pool = Pool::new(&self.symbols, narrow());
+        let mut pool = Pool::new(&self.symbols);
         for reference in &body.references {
             let (at, index) = (reference.at as usize, pool.index(reference.id));
             match u8::try_from(index) {
@@ -31,7 +31,6 @@ impl Parser<'_> {
                 Err(_) => _ = self.hindsight.wide.insert(reference.id),
             }
         }
-        pool.complete();
         if let Some(span) = pool.overflow {
             let full = Diagnostic::error(span, "the constant pool is full: it holds 65534 constants");
             return Err(full.related(class.span, "in this class").into());
@@ -104,8 +103,9 @@ impl Parser<'_> {
         if !class.reaches(Section::Header) {
             return Ok(None);
         }
-        let superclass: Id = class.superclass.unwrap_or_else(|| self.implied_class(DEFAULT_SUPERCLASS, class.span));
+        let superclass = class.superclass.unwrap_or_else(|| self.implied_class(DEFAULT_SUPERCLASS, class.span));
         self.mark(out, class.span);
+        [self.this.0, superclass].into_iter().for_each(|id| self.symbols.promote(id, Rank::Operand));
         out.u2(class.flags);
         out.index(self.this.0);
         out.index(superclass);

@@ -63,15 +63,6 @@ impl Frames {
         self.inline.clear();
         self.tables.clear();
     }
-
-    /// The frame for the instruction that comes next.
-    fn at(&mut self, offset: usize, token: Token) -> &mut Frame {
-        if !matches!(self.inline.last(), Some(Frame { place: Place::Here(last), .. }) if *last == offset) {
-            self.inline.push(Frame { token, place: Place::Here(offset), kind: None, lists: Default::default() });
-        }
-        let last = self.inline.len() - 1;
-        &mut self.inline[last]
-    }
 }
 
 fn twice(what: &str, token: Token, frame: &Frame) -> Box<Diagnostic> {
@@ -80,6 +71,19 @@ fn twice(what: &str, token: Token, frame: &Frame) -> Box<Diagnostic> {
 }
 
 impl<'s> Parser<'s> {
+    /// The frame for the instruction that comes next.
+    fn frame_here<'b>(&mut self, token: Token, body: &'b mut Body<'s>) -> &'b mut Frame {
+        let (offset, frames) = (body.code.len(), &mut body.frames.inline);
+        if frames.is_empty() {
+            self.mention(syntax::inline_frames_kind(self.version));
+        }
+        if !matches!(frames.last(), Some(Frame { place: Place::Here(last), .. }) if *last == offset) {
+            frames.push(Frame { token, place: Place::Here(offset), kind: None, lists: Default::default() });
+        }
+        let last = frames.len() - 1;
+        &mut frames[last]
+    }
+
     /// What follows `stack_frame_type`.
     pub fn frame_type(&mut self, start: Token, body: &mut Body<'s>) -> Parsed {
         let Some(kind) = syntax::frame_named(self.word()) else {
@@ -87,7 +91,7 @@ impl<'s> Parser<'s> {
             return Err(self.expected_one_of("a frame type such as `same` or `full`", names));
         };
         self.bump();
-        let frame = body.frames.at(body.code.len(), start);
+        let frame = self.frame_here(start, body);
         if kind == FrameKind::EarlyLarval {
             frame.lists[UNSET].get_or_insert(0..0);
         } else if frame.kind.replace(kind).is_some() {
@@ -100,7 +104,7 @@ impl<'s> Parser<'s> {
     pub fn frame_items(&mut self, start: Token, body: &mut Body<'s>) -> Parsed {
         let list = LISTS.iter().take_while(|name| name.as_bytes() != self.spelling(start)).count();
         let entries = self.entries(list, &mut body.frames.entries)?;
-        let frame = body.frames.at(body.code.len(), start);
+        let frame = self.frame_here(start, body);
         match frame.lists[list].replace(entries) {
             Some(earlier) if list != UNSET || !earlier.is_empty() => {
                 Err(twice(&format!("a `{}`", LISTS[list]), start, frame))

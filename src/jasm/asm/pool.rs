@@ -1,11 +1,12 @@
 //! Gives each constant its index, and writes the pool and the bootstrap table.
 //!
 //! A declared constant keeps its index. A value takes the first declared constant that has the same bytes once its
-//! own parts have their indices, or else the first free index. The printer relies on this rule in `--exact`.
+//! own parts have their indices; the printer relies on this rule in `--exact`. The others take the free indices by
+//! [`Rank`], which is the order that AsmTools gives them.
 
 use rustc_hash::FxHashMap;
 
-use super::symbols::{Id, Symbols, Value};
+use super::symbols::{Id, Rank, Symbol, Symbols, Value};
 use crate::classfile::constant::Tag;
 use crate::classfile::writer::Put;
 use crate::source::Span;
@@ -26,8 +27,6 @@ pub(super) struct Pool<'p, 's> {
     slots: Vec<Slot>,
     /// Each value's index, or 0 while it has none.
     indices: Vec<u16>,
-    /// Constants whose parts may not have indices yet.
-    pending: Vec<Id>,
     declared_keys: FxHashMap<Key, u16>,
     /// No free slot, and no free pair of slots, lies below these.
     first_free: [usize; 2],
@@ -39,13 +38,12 @@ pub(super) struct Pool<'p, 's> {
 }
 
 impl<'p, 's> Pool<'p, 's> {
-    /// Places the declared constants and bootstrap methods. `narrow` are the operands of `ldc`, which need low indices.
-    pub fn new(symbols: &'p Symbols<'s>, narrow: impl Iterator<Item = Id>) -> Self {
+    /// Gives every value its index.
+    pub fn new(symbols: &'p Symbols<'s>) -> Self {
         let mut pool = Self {
             symbols,
             slots: Vec::with_capacity(symbols.values.len() + 1),
             indices: vec![0; symbols.values.len()],
-            pending: Vec::with_capacity(symbols.values.len()),
             declared_keys: FxHashMap::default(),
             first_free: [1, 1],
             bootstraps: Vec::new(),
@@ -57,15 +55,21 @@ impl<'p, 's> Pool<'p, 's> {
         if has_declarations {
             pool.place_declared();
         }
-        narrow.for_each(|id| _ = pool.index(id));
+        for rank in [Rank::Narrow, Rank::Operand, Rank::Other] {
+            symbols.ranked(rank).for_each(|id| _ = pool.index(id));
+        }
         if !has_declarations {
             pool.place_declared_bootstraps();
+        }
+        // Bootstrap methods that are only spelt out are numbered in the order of their first mention.
+        for symbol in symbols.values.iter().filter(|symbol| matches!(symbol.value, Value::Inline(..))) {
+            pool.key(symbol.value, true);
         }
         pool
     }
 
     fn value(&self, id: Id) -> Value {
-        self.symbols.values[id.number()].0
+        self.symbols.values[id.number()].value
     }
 
     fn place_declared(&mut self) {
@@ -153,14 +157,13 @@ impl<'p, 's> Pool<'p, 's> {
         }
         self.first_free[width - 1] = index;
         if index + width > usize::from(u16::MAX) {
-            self.overflow.get_or_insert(self.symbols.values[id.number()].1);
+            self.overflow.get_or_insert(self.symbols.values[id.number()].first_mention);
             // Any index will do for a class that is not written, and having one ends the search for good.
             self.indices[id.number()] = 1;
             return 1;
         }
         self.first_free[width - 1] += width;
         self.occupy(index, id);
-        self.pending.push(id);
         self.indices[id.number()] = index as u16;
         index as u16
     }
@@ -190,13 +193,6 @@ impl<'p, 's> Pool<'p, 's> {
         self.bootstraps.len() - 1
     }
 
-    /// Gives indices to the parts of every constant that has one.
-    pub fn complete(&mut self) {
-        while let Some(id) = self.pending.pop() {
-            self.key(self.value(id), true);
-        }
-    }
-
     /// One more than the highest index.
     pub fn count(&self) -> usize {
         self.slots.len()
@@ -213,8 +209,8 @@ impl<'p, 's> Pool<'p, 's> {
                     continue;
                 }
             };
-            let (value, mention) = self.symbols.values[id.number()];
-            mark(out.len(), self.symbols.declaration(index as u16).map_or(mention, |(_, span)| span));
+            let Symbol { value, first_mention, .. } = self.symbols.values[id.number()];
+            mark(out.len(), self.symbols.declaration(index as u16).map_or(first_mention, |(_, span)| span));
             out.push(value.tag().0);
             let (_, first, second) = self.key(value, true).unwrap_or((value.tag(), 0, 0));
             match value {

@@ -62,10 +62,27 @@ impl Value {
     }
 }
 
+/// How early in the pool a value goes. Within a rank, values go in the order of their first mention.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Rank {
+    /// The operand of an `ldc`, whose index must fit in a byte.
+    Narrow,
+    /// The class, its superclass, or another instruction's operand.
+    Operand,
+    Other,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Symbol {
+    pub value: Value,
+    pub first_mention: Span,
+    pub rank: Rank,
+}
+
 #[derive(Default)]
 pub(super) struct Symbols<'s> {
-    /// Each value with its first mention.
-    pub values: Vec<(Value, Span)>,
+    /// A value's parts come before it.
+    pub values: Vec<Symbol>,
     pub texts: Vec<Cow<'s, [u8]>>,
     /// Bootstrap methods, each a handle and its arguments.
     pub lists: Vec<Vec<Id>>,
@@ -90,9 +107,21 @@ impl<'s> Symbols<'s> {
         symbols
     }
 
-    fn push(values: &mut Vec<(Value, Span)>, value: Value, span: Span) -> Id {
-        values.push((value, span));
+    fn push(values: &mut Vec<Symbol>, value: Value, first_mention: Span) -> Id {
+        values.push(Symbol { value, first_mention, rank: Rank::Other });
         Id(FIRST_VALUE + values.len() as u32 - 1)
+    }
+
+    #[inline]
+    pub fn promote(&mut self, id: Id, rank: Rank) {
+        if id.as_literal().is_none() {
+            let symbol = &mut self.values[id.number()];
+            symbol.rank = symbol.rank.min(rank);
+        }
+    }
+
+    pub fn ranked(&self, rank: Rank) -> impl Iterator<Item = Id> {
+        self.values.iter().zip(FIRST_VALUE..).filter(move |(symbol, _)| symbol.rank == rank).map(|(_, id)| Id(id))
     }
 
     #[inline]
@@ -131,7 +160,7 @@ impl<'s> Symbols<'s> {
     #[inline]
     pub fn content(&self, id: Id) -> Option<Value> {
         let id = self.through_declaration(id);
-        id.as_literal().is_none().then(|| self.values[id.number()].0)
+        id.as_literal().is_none().then(|| self.values[id.number()].value)
     }
 
     pub fn text_of(&self, id: Id) -> Option<&[u8]> {

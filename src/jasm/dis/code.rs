@@ -9,7 +9,7 @@ use crate::source::print::Print;
 
 /// The columns of a statement's first word and of its operands.
 pub(super) const WORD_COLUMN: usize = 10;
-pub(super) const OPERAND_COLUMN: usize = 26;
+pub(super) const OPERAND_COLUMN: usize = 27;
 
 /// What is kept from method to method for its capacity.
 #[derive(Default)]

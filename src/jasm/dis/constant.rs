@@ -8,7 +8,7 @@ use crate::source::notes;
 use crate::source::print::Print;
 
 /// The indent of the lines that continue a dynamic constant.
-const ARGUMENT_INDENT: usize = 28;
+const ARGUMENT_INDENT: usize = super::code::OPERAND_COLUMN;
 
 impl Printer<'_> {
     pub fn index(&mut self, index: u16) {
