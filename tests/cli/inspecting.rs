@@ -1,6 +1,6 @@
 //! `explain FILE` and `cfg`.
 
-use snapbox::{IntoData, file};
+use snapbox::file;
 
 use crate::support::{Sandbox, class, stderr, stdout};
 
