@@ -36,6 +36,9 @@ pub const DIFF_SECONDS: usize = 2;
 /// How many bytes of one name or string a comment repeats, so that a long constant does not multiply with its uses.
 pub const NOTE_TEXT: usize = 200;
 
+/// How many units a jcod source may have, and how many items the open blocks of a ccode source.
+pub const SOURCE_PARTS: usize = 1_000_000;
+
 /// How many exception edges one method's control-flow graph may have.
 pub const GRAPH_EDGES: usize = 1_000_000;
 

@@ -175,6 +175,11 @@ impl Assembler<'_> {
                 Ok(false) => break,
                 Err(_) => self.recover(),
             }
+            if self.pieces.len() > limits::SOURCE_PARTS && self.token.kind != Kind::End {
+                let message = format!("this block has more items than the limit of {}", limits::SOURCE_PARTS);
+                self.report(Diagnostic::error(block.span, message));
+                self.give_up();
+            }
         }
         self.open.pop();
         self.finish(&mut block, start);

@@ -48,8 +48,11 @@ impl Assembler<'_> {
             self.mark(at, start);
         }
         let slots = self.out.get(at).map_or(1, |&tag| Tag(tag).slots());
-        self.constants.push(at as u32);
-        self.constants.extend((slots == 2).then_some(u32::MAX));
+        // No index reaches further.
+        if self.constants.len() <= usize::from(u16::MAX) {
+            self.constants.push(at as u32);
+            self.constants.extend((slots == 2).then_some(u32::MAX));
+        }
         Ok(slots)
     }
 

@@ -1,5 +1,7 @@
 //! jcod's units and structures. One pass writes the bytes, and patches each count when its block closes.
 
+use rustc_hash::FxHashMap;
+
 use super::{AssembleOptions, keywords};
 use crate::classfile::attribute::AttributeKind;
 use crate::classfile::{ClassFile, Constant, mutf8};
@@ -15,6 +17,7 @@ pub(super) fn assemble(source: &[u8], options: &AssembleOptions) -> Assembly {
         out: Vec::new(),
         origins: options.origins.then(Vec::new),
         messages: Messages::default(),
+        room: limits::OUTPUT_SIZE,
         unit_count: 0,
         unit_start: 0,
         errors_before_unit: 0,
@@ -34,7 +37,21 @@ pub(super) fn assemble(source: &[u8], options: &AssembleOptions) -> Assembly {
     if classes.is_empty() && assembler.messages.errors() == 0 {
         assembler.messages.report(Diagnostic::warning(Span::default(), "the source has no `class` or `file` unit"));
     }
+    if classes.len() > 1 {
+        keep_last_of_each_path(&mut classes, &mut assembler.messages);
+    }
     Assembly { classes, diagnostics: assembler.messages.into_sorted() }
+}
+
+fn keep_last_of_each_path(classes: &mut Vec<AssembledClass>, messages: &mut Messages) {
+    let mut last = FxHashMap::default();
+    for class in classes.iter() {
+        if let Some(earlier) = last.insert(class.path.clone(), class.span) {
+            let warning = Diagnostic::warning(class.span, "this unit replaces an earlier one of the same name");
+            messages.report(warning.related(earlier, "the earlier one"));
+        }
+    }
+    classes.retain(|class| last[&class.path] == class.span);
 }
 
 /// An error has been reported after which the unit cannot be read on.
@@ -58,6 +75,8 @@ pub(super) struct Assembler<'a> {
     pub out: Vec<u8>,
     pub origins: Option<Vec<(u32, Span)>>,
     pub messages: Messages,
+    /// How many more bytes the source may write.
+    room: usize,
     unit_count: usize,
     unit_start: usize,
     errors_before_unit: usize,
@@ -125,7 +144,12 @@ impl<'a> Assembler<'a> {
 
     fn next_unit(&mut self) -> bool {
         while self.eat(b';') {}
-        self.peek().is_some() && !self.messages.is_full()
+        if self.peek().is_some() && self.unit_count == limits::SOURCE_PARTS {
+            let message = format!("the source has more units than the limit of {}", limits::SOURCE_PARTS);
+            self.messages.report(Diagnostic::error(self.since(self.at), message));
+            return false;
+        }
+        self.peek().is_some() && !self.messages.is_full() && self.room > 0
     }
 
     /// Moves on to a line that starts with a unit's header.
@@ -145,8 +169,9 @@ impl<'a> Assembler<'a> {
             return false;
         }
         self.at += word.len();
-        let named = self.peek().is_some_and(|first| !matches!(first, b'#' | b'0'..=b'9' | b'{' | b';' | b','));
-        let found = (named || word == b"module") && self.name().is_ok() && self.peek() == Some(b'{');
+        let named =
+            self.peek().is_some_and(|first| matches!(first, b'A'..=b'Z' | b'a'..=b'z' | b'_' | b'$' | b'"' | 0x80..));
+        let found = (named && self.name().is_ok() || word == b"module") && self.peek() == Some(b'{');
         self.at = start;
         found
     }
@@ -159,9 +184,7 @@ impl<'a> Assembler<'a> {
         self.origins.iter_mut().for_each(Vec::clear);
         let (path, span) = self.header().map_err(|error| self.abandon(error))?;
         self.block()?;
-        if self.out.len() > limits::OUTPUT_SIZE {
-            return Err(self.abandon(messages::too_large(span)));
-        }
+        self.room -= self.out.len();
         let mut bytes = std::mem::take(&mut self.out);
         // A source may hold thousands of small units, which must not each keep the first guess.
         if self.peek().is_some() {
@@ -247,6 +270,10 @@ impl<'a> Assembler<'a> {
             (self.at, records) = (self.at + usize::from(!in_record), records + usize::from(!in_record));
             if self.messages.is_full() {
                 return Err(Abandon);
+            }
+            if self.out.len() >= self.room {
+                self.room = 0;
+                return Err(self.abandon(messages::too_large(Span::new(open, open + 1))));
             }
         }
         self.at += 1;

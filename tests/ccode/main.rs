@@ -352,6 +352,11 @@ fn nesting_has_a_limit() {
 }
 
 #[test]
+fn the_number_of_items_has_a_limit() {
+    refused(&"raw{}".repeat(1_000_002), "this block has more items than the limit of 1000000");
+}
+
+#[test]
 fn each_byte_knows_its_item_even_out_of_order() {
     let text =
         "attribute { attribute_name_index = #1 code asm {\n 0: iconst_1\n 1: ldc #7\n } max_locals = 2 max_stack = 1 }";

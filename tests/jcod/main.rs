@@ -54,6 +54,14 @@ fn a_source_may_have_several_units_and_a_faulty_one_spares_the_others() {
 }
 
 #[test]
+fn the_later_of_two_units_with_one_name_counts() {
+    assert_eq!(
+        class_of("class A { 1b } file A.class { 2b }", &["this unit replaces an earlier one of the same name"]),
+        [2]
+    );
+}
+
+#[test]
 fn a_decimal_number_has_two_bytes_or_the_size_of_its_suffix() {
     check("17 17s #17 017 +17", "0011 0011 0011 0011 0011");
     check("1b 2i 3l #4b 43L", "01 00000002 0000000000000003 04 000000000000002B");
@@ -162,6 +170,12 @@ fn comments_are_javas() {
 fn nesting_has_a_limit() {
     check(&["{".repeat(127), "}".repeat(127)].concat(), "");
     refused(&"{".repeat(100_000), "this is nested deeper than the limit of 128");
+}
+
+#[test]
+fn the_number_of_units_has_a_limit() {
+    let assembly = assemble("file a{}".repeat(1_000_001));
+    assert_eq!(messages(&assembly, Severity::Error), ["the source has more units than the limit of 1000000"]);
 }
 
 #[test]

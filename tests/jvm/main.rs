@@ -1,5 +1,6 @@
 //! The tests that need a JDK: `cargo test --features jvm-tests --test jvm`. Without one they fail.
 
 mod archives;
+mod byte_level;
 mod support;
 mod verifier;
