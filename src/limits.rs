@@ -27,8 +27,11 @@ pub const ERRORS_PER_SOURCE: usize = 100;
 /// How many messages the command line shows for one source; the rest are counted.
 pub const MESSAGES_PER_SOURCE: usize = 500;
 
-/// The largest resource that `diff` compares line by line, in bytes.
-pub const DIFFED_TEXT_SIZE: usize = 1 << 20;
+/// The largest listing or resource that `diff` compares line by line, in bytes.
+pub const DIFFED_TEXT_SIZE: usize = 32 << 20;
+
+/// The same in lines.
+pub const DIFFED_LINES: usize = 500_000;
 
 /// How many seconds `diff` searches for the fewest edits between two listings.
 pub const DIFF_SECONDS: usize = 2;

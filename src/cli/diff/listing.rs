@@ -21,12 +21,15 @@ struct Marked<'a> {
     member: usize,
 }
 
-pub(super) fn comparable(classes: [Cow<[u8]>; 2]) -> [Vec<Line>; 2] {
-    let texts = classes.map(|class| {
-        let (mut text, style) = (Vec::new(), jasm::Style { canonical: true, ..Default::default() });
-        jasm::disassemble(&class, &jasm::DisassembleOptions { style, ..Default::default() }, &mut text);
-        String::from_utf8_lossy(&text).into_owned()
-    });
+fn listing(class: &[u8]) -> Option<String> {
+    let (mut text, style) = (Vec::new(), jasm::Style { canonical: true, ..Default::default() });
+    jasm::disassemble(class, &jasm::DisassembleOptions { style, ..Default::default() }, &mut text);
+    String::from_utf8(text).ok().filter(|text| unified::is_manageable(text.as_bytes()))
+}
+
+/// `None` if a listing is past the limits.
+pub(super) fn comparable(classes: [&[u8]; 2]) -> Option<[Vec<Line>; 2]> {
+    let texts = [listing(classes[0])?, listing(classes[1])?];
     let [old, new] = texts.each_ref().map(|text| marked_lines(text));
     let blanked = |lines: &[Marked]| lines.iter().map(|line| rename(line.text, |_| "".into())).collect::<Vec<_>>();
     let mut partners = FxHashMap::default();
@@ -39,7 +42,7 @@ pub(super) fn comparable(classes: [Cow<[u8]>; 2]) -> [Vec<Line>; 2] {
     }
     let new_name =
         |member, label| partners.get(&(member, label)).map_or_else(|| format!("{label}'").into(), |&it| it.into());
-    [finish(&old, |_, label| label.into()), finish(&new, new_name)]
+    Some([finish(&old, |_, label| label.into()), finish(&new, new_name)])
 }
 
 fn marked_lines(text: &str) -> Vec<Marked<'_>> {

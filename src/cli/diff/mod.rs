@@ -11,8 +11,7 @@ use std::path::{Path, PathBuf};
 use super::input::{self, Input};
 use super::report::{Failure, Report, Result, Status};
 use super::session::{Buffers, Session};
-use crate::archive::name;
-use crate::limits;
+use crate::archive::{name, zip};
 use normalise::Ignored;
 use unified::Line;
 
@@ -116,28 +115,36 @@ fn compare(
     if contents[0] == contents[1] {
         return Ok(Outcome::Same);
     }
-    let lines = if are_classes {
-        let [old, new] = listing::comparable(contents.map(|class| normalise::normalise(class, args.ignored)));
-        if old == new {
-            return Ok(Outcome::Same);
-        }
-        [old, new]
-    } else {
-        contents.map(resource_lines)
-    };
+    let contents = contents.map(|it| if are_classes { normalise::normalise(it, args.ignored) } else { it.into() });
+    let contents = contents.each_ref().map(|content| &content[..]);
+    let lines = if are_classes { listing::comparable(contents) } else { text_lines(contents) };
+    if lines.as_ref().map_or(contents[0] == contents[1], |[old, new]| are_classes && old == new) {
+        return Ok(Outcome::Same);
+    }
     if !args.summary {
-        unified::print(&mut report.out, inputs, &lines, args.context.into(), colours);
+        unified::print(
+            &mut report.out,
+            inputs,
+            &lines.unwrap_or_else(|| contents.map(digest)),
+            args.context.into(),
+            colours,
+        );
     }
     Ok(Outcome::Changed)
 }
 
-/// A text file's lines, or one line that stands for any other file.
-fn resource_lines(content: &[u8]) -> Vec<Line> {
-    if content.len() > limits::DIFFED_TEXT_SIZE || content.contains(&0) {
-        let text = format!("({} bytes with checksum {:08X})", content.len(), crate::archive::zip::crc32(content));
-        return vec![Line { text, heading: None }];
-    }
-    content.split(|&byte| byte == b'\n').map(|line| Line { text: name::show(line), heading: None }).collect()
+fn text_lines(contents: [&[u8]; 2]) -> Option<[Vec<Line>; 2]> {
+    let line = |line: &[u8]| Line {
+        text: line.split(|&it| it == b'\t').map(name::show).collect::<Vec<_>>().join("\t"),
+        heading: None,
+    };
+    let is_text = contents.iter().all(|content| unified::is_manageable(content) && !content.contains(&0));
+    is_text.then(|| contents.map(|content| content.split(|&byte| byte == b'\n').map(line).collect()))
+}
+
+/// One line that stands for what cannot be shown.
+fn digest(content: &[u8]) -> Vec<Line> {
+    vec![Line { text: format!("({} bytes with checksum {:08X})", content.len(), zip::crc32(content)), heading: None }]
 }
 
 fn summarise(pairs: &[Pair], outcomes: &[Outcome], colours: bool, out: &mut Vec<u8>) {

@@ -22,6 +22,10 @@ pub(super) struct Line {
     pub heading: Option<usize>,
 }
 
+pub(super) fn is_manageable(text: &[u8]) -> bool {
+    text.len() <= limits::DIFFED_TEXT_SIZE && memchr::memchr_iter(b'\n', text).count() <= limits::DIFFED_LINES
+}
+
 /// The edits from one list to the other. If time runs out they are still right, but more than needed.
 pub(super) fn steps<T: Hash + Ord>(old: &[T], new: &[T]) -> Vec<DiffOp> {
     let deadline = Instant::now() + Duration::from_secs(limits::DIFF_SECONDS as u64);
