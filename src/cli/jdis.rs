@@ -115,9 +115,8 @@ pub(super) fn run(arguments: &[OsString], session: &Session) -> Result {
         match ClassFile::parse(class) {
             Ok(class) if request.source_lines => match java_source(input, &class) {
                 Some(text) => style.source_lines = String::from_utf8_lossy(&text).lines().map(str::to_owned).collect(),
-                None => {
-                    report.note(format!("{input}: its Java source is neither beside it nor in the current directory"))
-                }
+                None if style.no_comments => {}
+                None => out.text("// The Java source is neither beside the class nor in the current directory.\n"),
             },
             Ok(_) => {}
             Err(error) if request.best_effort => report.warn(format!("{input}: {error}")),

@@ -1,10 +1,16 @@
 //! The words of jasm that both the assembler and the printer use.
 
+use std::sync::LazyLock;
+
+use rustc_hash::FxHashSet;
+
+use crate::classfile::Version;
+use crate::classfile::attribute::AttributeKind;
+use crate::classfile::class::Section;
 use crate::classfile::constant::Tag;
 use crate::classfile::flags::{self, FLAGS, Flag, Owner};
 use crate::classfile::frame::{FrameKind, Item};
 use crate::classfile::layout::{Count, Field, Shape};
-use crate::classfile::{Version, attribute::AttributeKind, class::Section};
 
 /// The version of a class that states none.
 pub(super) const DEFAULT_VERSION: Version = Version::new(45, 3);
@@ -150,23 +156,63 @@ pub(super) fn flag_named(word: &[u8], owner: Owner) -> Option<u16> {
         .map(|flag| flag.mask)
 }
 
-/// Whether a name must be quoted because it spells a word that means something here or to AsmTools.
+/// Whether `word` is a keyword somewhere, but is common as the name of a member, where AsmTools takes it as one.
+#[inline]
+pub(super) fn is_common_name(word: &[u8]) -> bool {
+    matches!(
+        word,
+        b"annotation"
+            | b"any"
+            | b"at"
+            | b"bits"
+            | b"bytecode"
+            | b"descriptor"
+            | b"empty"
+            | b"exports"
+            | b"file"
+            | b"identity"
+            | b"line"
+            | b"locals"
+            | b"magic"
+            | b"module"
+            | b"of"
+            | b"offset"
+            | b"open"
+            | b"opens"
+            | b"provides"
+            | b"requires"
+            | b"rest"
+            | b"stack"
+            | b"to"
+            | b"top"
+            | b"type"
+            | b"uses"
+            | b"value"
+            | b"var"
+            | b"version"
+            | b"with"
+    )
+}
+
+/// The other keywords, here or in AsmTools, tags and the names of attributes aside.
+const KEYWORDS: &str = "abstract attribute_order bogus boolean bridge byte catch char classfile const \
+    constant_pool_count default deprecated endtry endtype endvar entry_type enum extends false final frame_type \
+    implements interface locals_map mandated native no null number_of_entries offset_delta parameter_count primitive \
+    private protected public short stack_frame_type stack_map static strict super super_class synchronized synthetic \
+    this this_class throws transient transitive true try unset_fields varargs void volatile Arguments Attribute \
+    BootstrapMethod CP Component Descriptor Inf Infinity InnerClass Length LineTable LocalVariables \
+    LocalVariableTypes NaN Name Preload Slot Start";
+
+/// Whether a name must be quoted because it spells a word that means something.
 pub(super) fn is_reserved(word: &[u8]) -> bool {
-    static RESERVED: std::sync::LazyLock<rustc_hash::FxHashSet<&[u8]>> = std::sync::LazyLock::new(|| {
-        "abstract annotation any at bits boolean bogus bridge byte bytecode catch char classfile const \
-         constant_pool_count default deprecated descriptor empty endtry endtype endvar entry_type enum exports extends false \
-         file final frame_type identity implements interface line locals locals_map magic mandated native no null \
-         number_of_entries of offset offset_delta open opens parameter_count primitive private protected provides public \
-         requires rest short stack stack_frame_type stack_map static strict super super_class synchronized synthetic \
-         this this_class throws to top transient transitive true try type unset_fields uses value var varargs version void \
-         volatile with attribute_order Arguments Attribute BootstrapMethod CP Component Descriptor Inf Infinity InnerClass Length \
-         LineTable LocalVariables LocalVariableTypes NaN Name Preload Slot Start"
+    static RESERVED: LazyLock<FxHashSet<&[u8]>> = LazyLock::new(|| {
+        KEYWORDS
             .split_whitespace()
             .chain(AttributeKind::ALL.iter().map(|kind| kind.name()))
             .map(str::as_bytes)
             .collect()
     });
-    RESERVED.contains(word) || tag_named(word).is_some()
+    RESERVED.contains(word) || is_common_name(word) || tag_named(word).is_some()
 }
 
 /// The attributes that a method's `n:` clauses fill.

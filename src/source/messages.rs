@@ -41,6 +41,16 @@ impl Messages {
         std::mem::take(&mut self.doubts).into_iter().filter(|_| is_sound).for_each(|warning| self.report(warning));
     }
 
+    /// The state to which [`Messages::roll_back`] returns, for text that is read twice.
+    pub fn checkpoint(&self) -> [usize; 3] {
+        [self.list.len(), self.errors, self.warnings]
+    }
+
+    pub fn roll_back(&mut self, [length, errors, warnings]: [usize; 3]) {
+        self.list.truncate(length);
+        (self.errors, self.warnings) = (errors, warnings);
+    }
+
     pub fn errors(&self) -> usize {
         self.errors
     }

@@ -222,7 +222,7 @@ impl<'s> Parser<'s> {
         while !self.eat(Kind::Close) {
             let mut braced = self.eat(Kind::Open);
             out.u1(match PATH_KINDS.iter().position(|name| name.as_bytes() == self.word()) {
-                Some(kind) => (self.bump(), kind as u8).1,
+                Some(kind) => self.accept(kind as u8),
                 None if self.token.is_int() => self.u1("a kind of step")?,
                 None => return Err(self.expected_one_of("a step such as `ARRAY`", PATH_KINDS)),
             });

@@ -125,10 +125,16 @@ impl<'s> Parser<'s> {
                 self.hindsight.this = Some(self.this.0);
             }
             b"super_class" => class.superclass = Some(self.class()?),
-            b"no" => class.no_source_file = self.expect_word("SourceFile").map(|()| true)?,
+            b"no" => {
+                self.expect_word("SourceFile")?;
+                class.no_source_file = true;
+            }
             b"magic" => class.magic = Some(self.i4("a magic number")? as u32),
             b"constant_pool_count" => class.pool_count = Some(self.u2("a count")?),
-            _ => return self.rest(start).map(|rest| class.rest = Some(rest)).map(|()| true),
+            _ => {
+                class.rest = Some(self.rest(start)?);
+                return Ok(true);
+            }
         }
         self.end_statement().map(|()| true)
     }
@@ -171,7 +177,10 @@ impl<'s> Parser<'s> {
             SourceDebugExtension | Module | ModuleHashes | Record | InnerClasses | BootstrapMethods => {
                 return self.attribute_block(kind, start, set).map(|()| true);
             }
-            _ => return Ok((self.return_to(before), false).1),
+            _ => {
+                self.return_to(before);
+                return Ok(false);
+            }
         }
         self.end_statement().map(|()| true)
     }
@@ -212,7 +221,8 @@ impl<'s> Parser<'s> {
                 || parser.word_of(next) == b"of" && parser.after(next).kind != Kind::Equals
         })?;
         self.check_flags(Owner::InnerClass, modifiers);
-        let name = if self.peek_byte() == b'=' { (self.name("a name")?, self.bump()).0 } else { Id::NONE };
+        let name = if self.peek_byte() == b'=' { self.name("a name")? } else { Id::NONE };
+        self.eat(Kind::Equals);
         let inner = self.class()?;
         let outer = if self.eat_word("of") { self.class()? } else { Id::NONE };
         let out = self.list(set, AttributeKind::InnerClasses, start.span()).entry();

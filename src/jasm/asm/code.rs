@@ -11,7 +11,9 @@ use super::symbols::Rank;
 use super::variables::Variables;
 use crate::classfile::Opcode;
 use crate::classfile::attribute::AttributeKind;
+use crate::classfile::flags::Owner;
 use crate::jasm::lexer::{Kind, Token};
+use crate::jasm::syntax;
 use crate::source::{Diagnostic, Severity, Span};
 
 /// What a method's statements have said so far. One is reused for all the methods of a class.
@@ -61,16 +63,25 @@ impl<'s> Parser<'s> {
         body.instruction_starts.clear();
         body.annotations.clear();
         body.attributes = AttributeSet::default();
-        let errors = self.errors;
-        self.block(open, |parser| parser.statement(body));
+        let errors = self.messages.errors();
+        self.block_until(open, Self::at_member, |parser| parser.statement(body));
         body.labels.close();
-        let intact = self.errors == errors;
+        let intact = self.messages.errors() == errors;
         self.resolve_branches(body, intact);
         // The statement that failed may have been what a table needs, so the tables wait for a clean run.
         if intact && let Err(diagnostic) = self.write_code(body, limits, out) {
             self.report(*diagnostic);
         }
         Ok(())
+    }
+
+    /// Whether a field or method is declared here.
+    fn at_member(&self) -> bool {
+        let mut token = self.token;
+        while syntax::flag_named(self.word_of(token), Owner::Method).is_some() {
+            token = self.after(token);
+        }
+        matches!(self.word_of(token), b"Method" | b"Field") && self.starts_line()
     }
 
     #[inline]

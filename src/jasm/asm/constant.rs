@@ -4,8 +4,7 @@ use std::borrow::Cow;
 
 use super::parser::{Parsed, Parser, error};
 use super::symbols::{Id, Value};
-use crate::classfile::attribute::AttributeKind;
-use crate::classfile::constant::{REFERENCE_KINDS, Tag};
+use crate::classfile::constant::Tag;
 use crate::jasm::lexer::{Kind, Token};
 use crate::jasm::{number, syntax};
 use crate::source::{Diagnostic, Span};
@@ -71,14 +70,14 @@ impl<'s> Parser<'s> {
 
     /// Reads the current word as a tag, unless it is a name that happens to spell one.
     #[inline]
-    fn eat_tag(&mut self) -> Option<Tag> {
+    pub fn eat_tag(&mut self) -> Option<Tag> {
         let tag = syntax::tag_named(self.word())?;
         let starts_value = match self.peek_byte() {
             b':' | b';' | b',' | b'{' | b'}' | b'=' | b']' | b'@' => false,
             b'.' => self.peek().kind == Kind::Real,
             _ => true,
         };
-        starts_value.then(|| (self.bump(), tag).1)
+        starts_value.then(|| self.accept(tag))
     }
 
     /// A constant whose tag the context implies. Another tag is written as given, with a warning.
@@ -203,99 +202,6 @@ impl<'s> Parser<'s> {
         Ok(self.symbols.value(Value::Two(tag, class, name_and_type), self.since(start)))
     }
 
-    /// `kind:member`.
-    fn handle(&mut self) -> Parsed<Id> {
-        let start = self.token;
-        let kind = match REFERENCE_KINDS.iter().position(|name| name.as_bytes().eq_ignore_ascii_case(self.word())) {
-            Some(position) => (self.bump(), position as u8 + 1).1,
-            None if self.token.is_int() => self.u1("a reference kind")?,
-            None => return Err(self.expected_one_of("a reference kind such as `REF_invokeStatic`", REFERENCE_KINDS)),
-        };
-        self.expect(Kind::Colon, "`:`")?;
-        let tag = self.eat_tag().unwrap_or(syntax::handle_member_tag(kind));
-        let member = self.nested(|parser| parser.value(tag))?;
-        Ok(self.symbols.value(Value::Handle(kind, member), self.since(start)))
-    }
-
-    /// `number:name:descriptor`, or `kind:member:name:descriptor` and the arguments.
-    fn dynamic(&mut self, tag: Tag) -> Parsed<Value> {
-        if self.token.is_int() && self.names_bootstrap_by_number() {
-            let number = self.u2("a bootstrap method's number")?;
-            self.expect(Kind::Colon, "`:`")?;
-            return Ok(Value::Numbered(tag, number, self.name_and_type()?));
-        }
-        let handle = self.handle()?;
-        self.expect(Kind::Colon, "`:` and a name")?;
-        let name_and_type = self.name_and_type()?;
-        let list = self.bootstrap_arguments(handle)?;
-        self.mention(AttributeKind::BootstrapMethods);
-        Ok(Value::Inline(tag, list, name_and_type))
-    }
-
-    /// A number may be a reference kind too, but then more than a name and a descriptor follow.
-    fn names_bootstrap_by_number(&self) -> bool {
-        let first = self.after(self.peek());
-        match self.after(first) {
-            colon if colon.kind == Kind::Colon => self.after(self.after(colon)).kind != Kind::Colon,
-            next => first.kind == Kind::Index && next.kind != Kind::Dot,
-        }
-    }
-
-    /// The static arguments, in braces or up to the end of the statement. Returns the number of the whole list.
-    fn bootstrap_arguments(&mut self, handle: Id) -> Parsed<u32> {
-        let (start, mut list) = (self.token, vec![handle]);
-        let braced = self.eat(Kind::Open);
-        while !matches!(self.token.kind, Kind::Semicolon | Kind::Close | Kind::Comma | Kind::End) {
-            list.push(self.constant(Tag::STRING)?);
-            // In a `const` statement, a comma may lead to the next declarator instead.
-            if self.at(Kind::Comma) && (braced || self.after(self.peek()).kind != Kind::Equals) {
-                self.bump();
-            }
-        }
-        if braced {
-            self.expect(Kind::Close, "`}`")?;
-        }
-        self.count::<u16>(list.len() - 1, start.span(), "arguments")?;
-        Ok(self.symbols.list(list))
-    }
-
-    fn bootstrap_handle(&mut self) -> Parsed<Id> {
-        self.constant_like(Tag::METHOD_HANDLE)
-    }
-
-    /// What follows `BootstrapMethod`.
-    pub fn bootstrap_declaration(&mut self, start: Token) -> Parsed {
-        let handle = self.bootstrap_handle()?;
-        if self.at(Kind::Semicolon) && self.peek_byte() == b'{' {
-            self.bump();
-        }
-        let braced = self.at(Kind::Open);
-        let list = self.bootstrap_arguments(handle)?;
-        self.symbols.bootstraps.push((list, start.span()));
-        if braced { Ok(()) } else { self.end_statement() }
-    }
-
-    /// One entry of `BootstrapMethods { }`.
-    pub fn bootstrap_row(&mut self) -> Parsed {
-        let start = self.token;
-        let number = self.u2("a bootstrap method's number")?;
-        if usize::from(number) != self.symbols.bootstraps.len() {
-            let position = self.symbols.bootstraps.len();
-            self.warn(start.span(), format!("this is bootstrap method {position}, not {number}"));
-        }
-        self.expect(Kind::Colon, "`:`")?;
-        let handle = self.bootstrap_handle()?;
-        self.end_statement()?;
-        let list = if self.eat_word("Arguments") {
-            self.expect(Kind::Colon, "`:`")?;
-            self.bootstrap_arguments(handle)?
-        } else {
-            self.symbols.list(vec![handle])
-        };
-        self.symbols.bootstraps.push((list, start.span()));
-        Ok(())
-    }
-
     /// What follows `const`.
     pub fn constant_declarations(&mut self) -> Parsed {
         loop {
@@ -338,56 +244,5 @@ impl<'s> Parser<'s> {
         }
         self.symbols.declared[index] = Some((id, span));
         Ok(())
-    }
-
-    fn integer(&mut self) -> Parsed<i32> {
-        match self.word() {
-            word @ (b"true" | b"false") => Ok((self.bump(), (word == b"true").into()).1),
-            _ => (self.eat_word("bits"), self.i4("an `int`")).1,
-        }
-    }
-
-    fn long(&mut self) -> Parsed<i64> {
-        self.eat_word("bits");
-        match self.token.kind {
-            // An `int` literal is promoted with its sign, as in Java.
-            Kind::Bits if u32::try_from(self.token.value).is_ok() => Ok((self.bump().value as i32).into()),
-            Kind::Int | Kind::Bits | Kind::Long => Ok(self.bump().value),
-            _ => Err(self.expected("a whole number")),
-        }
-    }
-
-    fn float(&mut self) -> Parsed<u32> {
-        if self.eat_word("bits") {
-            return self.i4("the bits of a `float`").map(|bits| bits as u32);
-        }
-        let real = self.real(|text| number::float(text).map(f64::from), |whole| (whole as f32).into())?;
-        Ok(if real.is_nan() { f32::NAN.copysign(1f64.copysign(real) as f32) } else { real as f32 }.to_bits())
-    }
-
-    fn double(&mut self) -> Parsed<u64> {
-        if self.word() == b"bits" {
-            return self.long().map(|bits| bits as u64);
-        }
-        let parse = |text: &[u8]| {
-            if number::is_float(text) { number::float(text).map(f64::from) } else { number::double(text) }
-        };
-        self.real(parse, |whole| whole as f64).map(f64::to_bits)
-    }
-
-    fn real(&mut self, parse: impl Fn(&[u8]) -> Option<f64>, convert: impl Fn(i64) -> f64) -> Parsed<f64> {
-        let spelling = self.spelling(self.token);
-        let value = match (self.token.kind, spelling.strip_prefix(b"-").unwrap_or(spelling)) {
-            (Kind::Int | Kind::Bits | Kind::Long, _) => return self.long().map(convert),
-            (Kind::Real, _) => match parse(spelling).filter(|value| value.is_finite()) {
-                Some(value) => value,
-                None => return error(self.token.span(), "this number is too large for its type"),
-            },
-            (Kind::Word, b"NaN" | b"NaNf" | b"NaNd") => f64::NAN,
-            (Kind::Word, b"Infinity" | b"Infinityf" | b"Infinityd" | b"Inf") => f64::INFINITY,
-            _ => return Err(self.expected("a number")),
-        };
-        self.bump();
-        Ok(value.copysign(if spelling.starts_with(b"-") { -1.0 } else { 1.0 }))
     }
 }

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::chunk::Chunk;
 use super::class::Class;
-use super::parser::{Parsed, Parser, error};
+use super::parser::{Parsed, Parser};
 use super::pool::Pool;
 use super::symbols::Rank;
 use crate::classfile::attribute::AttributeKind;
@@ -13,7 +13,7 @@ use crate::classfile::mutf8;
 use crate::classfile::writer::Put;
 use crate::jasm::syntax::DEFAULT_SUPERCLASS;
 use crate::limits;
-use crate::source::{AssembledClass, Diagnostic};
+use crate::source::{AssembledClass, Diagnostic, messages};
 
 impl Parser<'_> {
     /// The class file, or nothing if some `ldc` turns out to need widening and the text must be read again.
@@ -66,10 +66,7 @@ impl Parser<'_> {
             file.bytes.extend_from_slice(&rest.bytes);
         }
         if file.len() > limits::OUTPUT_SIZE {
-            return error(
-                class.span,
-                format!("the class is larger than the output limit of {} MiB", limits::OUTPUT_SIZE >> 20),
-            );
+            return Err(messages::too_large(class.span).into());
         }
         let name = self.symbols.class_name(class.named).or_else(|| self.symbols.class_name(self.this.0));
         let path =

@@ -153,7 +153,7 @@ impl<'s> Parser<'s> {
 
     /// Reads `word =`, if that stands here.
     fn eat_setting(&mut self, word: &str) -> bool {
-        self.word() == word.as_bytes() && self.peek_byte() == b'=' && (self.bump(), self.bump(), true).2
+        self.peek_byte() == b'=' && self.eat_word(word) && self.eat(Kind::Equals)
     }
 
     /// What follows `StackMapTable:` or `StackMap:`.

@@ -91,7 +91,7 @@ impl<'s> Parser<'s> {
     pub fn write_handlers(&mut self, body: &Body<'s>, header: Span, out: &mut Chunk) -> Parsed {
         let Handlers { ranges, entries } = &body.handlers;
         out.u2(self.count(entries.len(), header, "exception handlers")?);
-        let errors = self.errors;
+        let errors = self.messages.errors();
         for &(handler, class, span) in entries {
             let name = self.spelling(handler.name);
             let [start, end] = ranges[name].ends;
@@ -105,7 +105,7 @@ impl<'s> Parser<'s> {
                     ranges.iter().filter(|(_, range)| !range.caught).map(|(name, _)| name).collect();
                 begun.sort_unstable();
                 self.report(Diagnostic::error(handler.name.span(), message).suggest(name, begun));
-                if self.errors >= crate::limits::ERRORS_PER_SOURCE {
+                if self.messages.is_full() {
                     break;
                 }
                 continue;
@@ -119,7 +119,7 @@ impl<'s> Parser<'s> {
             }
             out.index(class);
         }
-        if self.errors == errors {
+        if self.messages.errors() == errors {
             let mut unused: Vec<_> = ranges
                 .values()
                 .filter(|range| !range.caught)

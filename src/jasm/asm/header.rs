@@ -114,7 +114,7 @@ impl Parser<'_> {
                 // This is how AsmTools prints that the root class has no superclass.
                 let is_root = self.symbols.class_name(class.named) == Some(DEFAULT_SUPERCLASS);
                 let none = is_root && self.spelling(self.token) == b"\"#0\"";
-                class.superclass = Some(if none { (self.bump(), Id::NONE).1 } else { self.class()? });
+                class.superclass = Some(if none { self.accept(Id::NONE) } else { self.class()? });
             } else if self.eat_word("implements") {
                 loop {
                     let out = class.interfaces.entry();

@@ -197,7 +197,10 @@ impl<'s> Parser<'s> {
         match self.symbols.member_descriptor(method) {
             Some(descriptor) => self.count(1 + Parameters::of(descriptor).slots(), self.since(start), "argument slots"),
             None if self.hindsight.all_declared => Err(self.expected("`,` and the number of argument slots")),
-            None => Ok((self.hindsight.wanted = true, 0).1),
+            None => {
+                self.hindsight.wanted = true;
+                Ok(0)
+            }
         }
     }
 
@@ -208,7 +211,7 @@ impl<'s> Parser<'s> {
     fn array_type(&mut self) -> Parsed<u8> {
         let named = ARRAY_TYPES.iter().find(|(_, name, _)| name.as_bytes() == self.word()).map(|row| row.0);
         match named.or((self.word() == b"class").then_some(CLASS_ARRAY_TYPE)) {
-            Some(code) => Ok((self.bump(), code).1),
+            Some(code) => Ok(self.accept(code)),
             None if self.token.is_int() => self.u1("an array type"),
             None => Err(self.expected_one_of("an array type such as `int`", ARRAY_TYPES.map(|row| row.1))),
         }
@@ -282,7 +285,7 @@ impl<'s> Parser<'s> {
     pub fn resolve_branches(&mut self, body: &mut Body<'s>, intact: bool) {
         let mut reported = Vec::new();
         for &Branch { target, from, at, wide } in &body.branches {
-            if self.errors >= crate::limits::ERRORS_PER_SOURCE || reported.contains(&self.spelling(target)) {
+            if self.messages.is_full() || reported.contains(&self.spelling(target)) {
                 continue;
             }
             let offset = match body.labels.offset(target) {

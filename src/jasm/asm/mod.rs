@@ -5,6 +5,7 @@
 
 mod annotation;
 mod attributes;
+mod bootstrap;
 mod chunk;
 mod class;
 mod code;
@@ -18,10 +19,12 @@ mod labels;
 mod member;
 mod modifiers;
 mod module;
+mod numbers;
 mod parameters;
 mod parser;
 mod pico;
 mod pool;
+mod recovery;
 mod symbols;
 mod variables;
 
@@ -29,9 +32,10 @@ use self::class::Class;
 use self::code::Body;
 use self::parser::{Hindsight, Parsed, Parser, error};
 use self::symbols::Symbols;
-use super::AssembleOptions;
 use super::lexer::Kind;
+use super::{AssembleOptions, syntax};
 use crate::classfile::constant::Tag;
+use crate::classfile::flags::Owner;
 use crate::classfile::{Version, mutf8};
 use crate::source::{AssembledClass, Assembly, Diagnostic, Span};
 
@@ -60,18 +64,18 @@ pub(super) fn assemble(source: &[u8], options: &AssembleOptions) -> Assembly {
             classes.extend(parser.unit(&mut file));
         }
     }
-    if classes.is_empty() && parser.errors == 0 {
+    if classes.is_empty() && parser.messages.errors() == 0 {
         parser.warn(Span::default(), "this source declares no class");
     }
-    parser.diagnostics.sort_by_key(|diagnostic| diagnostic.span.range().start);
-    Assembly { classes, diagnostics: parser.diagnostics }
+    Assembly { classes, diagnostics: parser.messages.into_sorted() }
 }
 
 impl Parser<'_> {
     /// Reads up to the end of the next class, as often as it takes.
     fn unit(&mut self, file: &mut File) -> Option<AssembledClass> {
         self.hindsight = Hindsight::default();
-        let (start, messages, errors, padding) = (self.position(), self.diagnostics.len(), self.errors, self.padding);
+        let (start, messages, errors, padding) =
+            (self.position(), self.messages.checkpoint(), self.messages.errors(), self.padding);
         let (file_before, package_before) = (file.clone(), self.package.clone());
         loop {
             let class = match self.read_unit(file) {
@@ -83,19 +87,22 @@ impl Parser<'_> {
                 }
             };
             let path = file.path.take();
-            if self.errors > errors {
+            if self.messages.errors() > errors {
                 return None;
             }
             if self.hindsight.all_declared || !self.hindsight.wanted {
                 match self.emit(class) {
                     Ok(Some(class)) => return Some(self.placed(class, path)),
                     Ok(None) => {}
-                    Err(diagnostic) => return (self.report(*diagnostic), None).1,
+                    Err(diagnostic) => {
+                        self.report(*diagnostic);
+                        return None;
+                    }
                 }
             }
             self.hindsight.all_declared = true;
             self.symbols.bootstraps.clear();
-            self.diagnostics.truncate(messages);
+            self.messages.roll_back(messages);
             (*file, self.package, self.padding) = (file_before.clone(), package_before.clone(), padding);
             self.return_to(start);
         }
@@ -110,21 +117,6 @@ impl Parser<'_> {
             }
         };
         AssembledClass { path: Some(path), ..class }
-    }
-
-    /// Moves on to the class's body and reads that for its own errors, or past the statement if it has none.
-    fn skip_broken_header(&mut self, start: parser::Position) {
-        let (reached, mut depth) = (self.token.start, 0usize);
-        self.return_to(start);
-        while !self.at(Kind::End) {
-            let token = self.bump();
-            depth =
-                (depth + usize::from(token.kind == Kind::Open)).saturating_sub(usize::from(token.kind == Kind::Close));
-            // The braces of an annotation are followed by the rest of the header, and a body's by a new one.
-            if depth == 0 && token.start >= reached && token.kind == Kind::Close {
-                return;
-            }
-        }
     }
 
     fn read_unit(&mut self, file: &mut File) -> Parsed<Option<Class>> {
@@ -192,7 +184,7 @@ impl Parser<'_> {
         let word = self.word_of(token);
         matches!(token.kind, Kind::Annotation | Kind::TypeAnnotation)
             || matches!(word, b"class" | b"package")
-            || super::syntax::flag_named(word, crate::classfile::flags::Owner::Class).is_some()
+            || syntax::flag_named(word, Owner::Class).is_some()
     }
 
     /// The path after the current keyword: a string, or everything up to a blank or `;`.
@@ -207,7 +199,10 @@ impl Parser<'_> {
         let span = Span::new(start, start + length);
         match std::str::from_utf8(&self.source[span.range()]) {
             Ok("") => Err(self.expected("a file name")),
-            Ok(name) => Ok((self.resume_at(start + length), name.to_owned()).1),
+            Ok(name) => {
+                self.resume_at(start + length);
+                Ok(name.to_owned())
+            }
             Err(_) => error(span, "this file name is not UTF-8"),
         }
     }

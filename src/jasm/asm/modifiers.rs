@@ -81,7 +81,7 @@ impl Parser<'_> {
         if as_attribute { modifiers.bits } else { modifiers.as_flags() }
     }
 
-    /// Warns of flags that no JVM accepts. Numbers are taken to be meant, so only words are warned of.
+    /// Warns of flags that no JVM accepts, unless they are all given as a number.
     pub fn check_flags(&mut self, owner: Owner, modifiers: Modifiers) {
         let (Some(span), bits) = (modifiers.span, modifiers.bits) else { return };
         let has = |mask: u16| bits & mask == mask;

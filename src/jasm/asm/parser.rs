@@ -11,7 +11,8 @@ use crate::classfile::{Version, mutf8};
 use crate::jasm::AssembleOptions;
 use crate::jasm::lexer::{self, Kind, Token};
 use crate::limits;
-use crate::source::{Diagnostic, Severity, Span, scan};
+use crate::source::messages::{self, Messages};
+use crate::source::{Diagnostic, Span, scan};
 
 pub(super) type Parsed<T = ()> = Result<T, Box<Diagnostic>>;
 
@@ -44,8 +45,7 @@ pub(super) struct Parser<'s> {
     pub options: &'s AssembleOptions,
     pub token: Token,
     previous_end: u32,
-    pub diagnostics: Vec<Diagnostic>,
-    pub errors: usize,
+    pub messages: Messages,
     depth: usize,
     /// The package with a final slash, or nothing.
     pub package: Vec<u8>,
@@ -67,8 +67,7 @@ impl<'s> Parser<'s> {
             options,
             token: lexer::token_at(source, 0),
             previous_end: 0,
-            diagnostics: Vec::new(),
-            errors: 0,
+            messages: Messages::default(),
             depth: 0,
             package: Vec::new(),
             symbols: Symbols::default(),
@@ -85,6 +84,13 @@ impl<'s> Parser<'s> {
         self.previous_end = self.token.end;
         let next = self.after(self.token);
         std::mem::replace(&mut self.token, next)
+    }
+
+    /// Moves past the current token, which stands for `meaning`.
+    #[inline]
+    pub fn accept<T>(&mut self, meaning: T) -> T {
+        self.bump();
+        meaning
     }
 
     #[inline]
@@ -106,7 +112,11 @@ impl<'s> Parser<'s> {
         Position { token: self.token, previous_end: self.previous_end }
     }
 
+    /// Does nothing once there are too many errors, since reading has ended then.
     pub fn return_to(&mut self, position: Position) {
+        if self.messages.is_full() {
+            return;
+        }
         Position { token: self.token, previous_end: self.previous_end } = position;
     }
 
@@ -151,12 +161,12 @@ impl<'s> Parser<'s> {
 
     #[inline]
     pub fn eat(&mut self, kind: Kind) -> bool {
-        self.at(kind) && (self.bump(), true).1
+        self.at(kind) && self.accept(true)
     }
 
     #[inline]
     pub fn eat_word(&mut self, word: &str) -> bool {
-        self.word() == word.as_bytes() && (self.bump(), true).1
+        self.word() == word.as_bytes() && self.accept(true)
     }
 
     #[inline]
@@ -191,7 +201,7 @@ impl<'s> Parser<'s> {
         Box::new(self.expected(what).suggest(self.word(), words))
     }
 
-    fn after_previous(&self) -> Span {
+    pub fn after_previous(&self) -> Span {
         Span::new(self.previous_end as usize, self.previous_end as usize)
     }
 
@@ -209,7 +219,7 @@ impl<'s> Parser<'s> {
         Ok(())
     }
 
-    fn starts_line(&self) -> bool {
+    pub fn starts_line(&self) -> bool {
         let gap = &self.source[self.previous_end as usize..self.token.start as usize];
         gap.iter().any(|&byte| byte == b'\n' || byte == b'\r')
     }
@@ -279,7 +289,7 @@ impl<'s> Parser<'s> {
     /// Runs `parse` one level of nesting deeper.
     pub fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
         if self.depth >= limits::NESTING {
-            return error(self.token.span(), format!("nested deeper than the limit of {} levels", limits::NESTING));
+            return Err(messages::too_deep(self.token.span()).into());
         }
         self.depth += 1;
         let result = parse(self);
@@ -307,66 +317,14 @@ impl<'s> Parser<'s> {
     }
 
     pub fn report(&mut self, diagnostic: Diagnostic) {
-        let repeated = self
-            .diagnostics
-            .last()
-            .is_some_and(|last| last.span == diagnostic.span && last.severity == diagnostic.severity);
-        if self.errors >= limits::ERRORS_PER_SOURCE || repeated {
-            return;
-        }
-        let (span, is_error) = (diagnostic.span, diagnostic.severity == Severity::Error);
-        if is_error || self.diagnostics.len() < limits::MESSAGES_PER_SOURCE {
-            self.diagnostics.push(diagnostic);
-        }
-        self.errors += usize::from(is_error);
-        if self.errors == limits::ERRORS_PER_SOURCE {
-            self.diagnostics.push(Diagnostic::error(span, format!("stopping after {} errors", self.errors)));
+        self.messages.report(diagnostic);
+        if self.messages.is_full() {
             self.resume_at(self.source.len());
         }
     }
 
     pub fn warn(&mut self, span: Span, message: impl Into<String>) {
         self.report(Diagnostic::warning(span, message));
-    }
-
-    /// Reports an error in the statement that began at `start`, and moves past that statement.
-    #[cold]
-    pub fn recover(&mut self, start: Position, diagnostic: Box<Diagnostic>) {
-        let reached = self.token.start;
-        self.return_to(start);
-        self.report(*diagnostic);
-        let mut depth = 0usize;
-        while !self.at(Kind::End) && !(self.at(Kind::Close) && depth == 0) {
-            let token = self.bump();
-            depth = depth + usize::from(token.kind == Kind::Open) - usize::from(token.kind == Kind::Close);
-            let ends = match token.kind {
-                Kind::Semicolon => true,
-                Kind::Close => self.starts_line() && !self.at(Kind::Open),
-                // A string that is not closed has swallowed its statement's `;`.
-                Kind::Invalid => self.source[token.start as usize] == b'"' && !self.at(Kind::Open),
-                _ => false,
-            };
-            if ends && depth == 0 && token.end >= reached {
-                return;
-            }
-        }
-    }
-
-    /// Reads statements up to and including the `}` that matches `open`, going on after errors.
-    pub fn block(&mut self, open: Token, mut statement: impl FnMut(&mut Self) -> Parsed) {
-        let errors = self.errors;
-        while !self.at_end_of_block() {
-            let start = self.position();
-            if !self.eat(Kind::Semicolon)
-                && let Err(diagnostic) = statement(self)
-            {
-                self.recover(start, diagnostic);
-            }
-        }
-        // An earlier error may have taken the brace with it.
-        if !self.eat(Kind::Close) && self.errors == errors {
-            self.report(self.expected("`}`").related(open.span(), "this is never closed"));
-        }
     }
 
     pub fn new_chunk(&mut self) -> Chunk {

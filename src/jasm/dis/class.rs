@@ -97,7 +97,7 @@ impl<'p> Printer<'p> {
             }
             self.flags(Owner::InnerClass, flags, 0);
             if name != 0 {
-                self.name(name);
+                self.plain_name(name);
                 self.text(" = ");
             }
             self.tagged_class(inner);
@@ -124,7 +124,7 @@ impl<'p> Printer<'p> {
         } else {
             for row in bytes.chunks(16) {
                 self.line(3, "");
-                row.iter().for_each(|&byte| (self.text(" 0x"), self.out.hex(byte.into(), 2)).1);
+                self.byte_row(row);
                 self.end(";");
             }
         }

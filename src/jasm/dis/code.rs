@@ -130,7 +130,12 @@ impl<'p> Printer<'p> {
             Event::EndVar => list("endvar", &mut None, "", &|number| variables[number][4].into()),
             Event::EndTry => list("endtry", &mut None, "T", &|number| number),
             Event::Try => list("try", label, "T", &|number| number),
-            Event::Catch => numbers.for_each(|number| (self.catch(number, plan, label), self.end(";")).1),
+            Event::Catch => {
+                for number in numbers {
+                    self.catch(number, plan, label);
+                    self.end(";");
+                }
+            }
             Event::Frame => numbers.for_each(|number| self.inline_frame(&plan.frames[number], plan, label)),
             Event::Line => numbers.for_each(|line| self.source_line(line)),
             Event::Var | Event::Type => {

@@ -1,4 +1,4 @@
-//! Constants as operands, and the declaration of the pool.
+//! Constants as operands.
 
 use super::printer::{Mode, Printer};
 use crate::classfile::Constant;
@@ -80,6 +80,14 @@ impl Printer<'_> {
         }
     }
 
+    /// The name of a field or method. Words that are keywords only in other places need no quotes here.
+    pub fn member_name(&mut self, index: u16) {
+        match self.pool.utf8(index) {
+            Some(word) if syntax::is_common_name(word) && self.by_value(index) => self.out.extend_from_slice(word),
+            _ => self.name(index),
+        }
+    }
+
     /// A constant with its tag.
     #[inline]
     pub fn tagged(&mut self, index: u16) {
@@ -87,7 +95,7 @@ impl Printer<'_> {
     }
 
     #[inline]
-    fn tag_and_value(&mut self, index: u16, depth: usize) {
+    pub fn tag_and_value(&mut self, index: u16, depth: usize) {
         self.text(self.pool.tag(index).map_or("", syntax::tag_word));
         self.out.push(b' ');
         self.value(index, depth);
@@ -138,7 +146,7 @@ impl Printer<'_> {
             }
             Constant::Module(name) => self.word_or_string(text(name)),
             Constant::NameAndType(name, descriptor) => {
-                self.value(name, 0);
+                self.member_name(name);
                 self.out.push(b':');
                 self.value(descriptor, 0);
             }
@@ -172,7 +180,10 @@ impl Printer<'_> {
     pub fn number(&mut self, constant: Constant, hex: bool) {
         let (bits, digits, suffix, is_canonical) = match constant {
             Constant::Integer(value) => return self.out.number(value),
-            Constant::Long(value) => return (self.out.number(value), self.text("l")).1,
+            Constant::Long(value) => {
+                self.out.number(value);
+                return self.text("l");
+            }
             Constant::Float(bits) => (bits.into(), 8, "", !f32::from_bits(bits).is_nan() || bits == f32::NAN.to_bits()),
             Constant::Double(bits) => (bits, 16, "l", !f64::from_bits(bits).is_nan() || bits == f64::NAN.to_bits()),
             _ => return,
@@ -211,86 +222,5 @@ impl Printer<'_> {
             self.tag_and_value(argument, depth + 1);
         }
         self.wrap(indent, "}");
-    }
-
-    pub fn declare_pool(&mut self) {
-        for (index, constant) in self.pool.iter() {
-            let start = self.out.len();
-            self.line(2, "const ");
-            self.index(index);
-            self.out.pad(start, 14);
-            self.text("= ");
-            self.text(self.pool.tag(index).map_or("", syntax::tag_word));
-            self.out.pad(start, 28);
-            match constant {
-                Constant::Utf8(text) => self.out.readable(text),
-                Constant::Integer(_) | Constant::Float(_) | Constant::Long(_) | Constant::Double(_) => {
-                    self.number(constant, self.style.hex)
-                }
-                _ => {
-                    self.parts(constant);
-                    self.describe(index);
-                }
-            }
-            self.end(";");
-        }
-    }
-
-    fn parts(&mut self, constant: Constant) {
-        let last = match constant {
-            Constant::Fieldref(class, last)
-            | Constant::Methodref(class, last)
-            | Constant::InterfaceMethodref(class, last) => (self.index(class), self.text("."), last).2,
-            Constant::NameAndType(name, last) => (self.index(name), self.text(":"), last).2,
-            Constant::MethodHandle(kind, last) => (self.out.number(kind), self.text(":"), last).2,
-            Constant::Dynamic(number, last) | Constant::InvokeDynamic(number, last) => {
-                (self.out.number(number), self.text(":"), last).2
-            }
-            Constant::Class(last) | Constant::String(last) | Constant::MethodType(last) => last,
-            Constant::Module(last) | Constant::Package(last) => last,
-            _ => return,
-        };
-        self.index(last);
-    }
-
-    /// The `BootstrapMethod` statements, or their table.
-    pub fn declare_bootstraps(&mut self) {
-        let tables = self.style.tables;
-        if tables {
-            self.line(2, "BootstrapMethods {\n");
-        }
-        for (number, bootstrap) in self.survey.bootstraps.clone().into_iter().enumerate() {
-            if tables {
-                self.line(4, "");
-                self.out.number(number);
-                self.text(": ");
-            } else {
-                self.line(2, "BootstrapMethod ");
-            }
-            // Beside the pool, indices are shorter, and sure to mean the same.
-            let by_index = self.mode > Mode::Values;
-            if by_index {
-                self.described_index(bootstrap.handle)
-            } else {
-                self.untagged(bootstrap.handle, Tag::METHOD_HANDLE)
-            }
-            self.end(";");
-            if bootstrap.arguments.len() == 0 {
-                continue;
-            }
-            self.line(4, if tables { "Arguments:" } else { "{" });
-            for (position, [argument]) in bootstrap.arguments.enumerate() {
-                self.end(if position == 0 { "" } else { "," });
-                self.line(6, "");
-                match by_index || !self.by_value(argument) {
-                    true => self.described_index(argument),
-                    false => self.tag_and_value(argument, 1),
-                }
-            }
-            if tables { self.end(";") } else { self.wrap(4, "}\n") }
-        }
-        if tables {
-            self.line(2, "}\n");
-        }
     }
 }

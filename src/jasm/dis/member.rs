@@ -32,7 +32,7 @@ impl<'p> Printer<'p> {
 
     /// `name:descriptor[:signature]`.
     fn member_head(&mut self, name: u16, descriptor: u16, sorted: &Sorted) {
-        self.name(name);
+        self.member_name(name);
         self.out.push(b':');
         self.name(descriptor);
         if let Some(mut signature) = sorted.get(AttributeKind::Signature) {
@@ -105,7 +105,12 @@ impl<'p> Printer<'p> {
             self.text(" }");
         }
         self.common_clauses(&sorted, 4, false, true);
-        let Some(code) = code else { return self.end(";") };
+        let Some(code) = code else {
+            // Unless the method is abstract, AsmTools takes the first `;` for the end of `throws` alone.
+            let needs_two =
+                self.style.asmtools && method.flags & flags::ABSTRACT == 0 && sorted.has(AttributeKind::Exceptions);
+            return self.end(if needs_two { ";;" } else { ";" });
+        };
         self.wrap(2, "{\n");
         self.code(number, &code, scratch);
         self.line(2, "}\n");

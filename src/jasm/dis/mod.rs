@@ -5,6 +5,7 @@ mod attributes;
 mod class;
 mod code;
 mod constant;
+mod declarations;
 mod frames;
 mod instruction;
 mod member;

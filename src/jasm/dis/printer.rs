@@ -176,23 +176,24 @@ impl<'p> Printer<'p> {
         }
     }
 
+    pub fn byte_row(&mut self, bytes: &[u8]) {
+        for &byte in bytes {
+            self.text(" 0x");
+            self.out.hex(byte.into(), 2);
+        }
+    }
+
     /// Prints bytes in braces, and leaves the line open.
     pub fn bytes(&mut self, indent: usize, bytes: &[u8]) {
         const BYTES_PER_LINE: usize = 16;
-        let row = |out: &mut Vec<u8>, bytes: &[u8]| {
-            for &byte in bytes {
-                out.text(" 0x");
-                out.hex(byte.into(), 2);
-            }
-        };
         self.text("{");
         if bytes.len() <= BYTES_PER_LINE / 2 {
-            row(self.out, bytes);
+            self.byte_row(bytes);
             return self.text(" }");
         }
         for line in bytes.chunks(BYTES_PER_LINE) {
             self.wrap(indent + 1, "");
-            row(self.out, line);
+            self.byte_row(line);
         }
         self.wrap(indent, "}");
     }

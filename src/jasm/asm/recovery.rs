@@ -1,0 +1,69 @@
+//! Going on after an error, so that one run reports several and none twice.
+
+use super::parser::{Parsed, Parser, Position};
+use crate::jasm::lexer::{Kind, Token};
+use crate::source::messages;
+
+impl Parser<'_> {
+    /// Moves past the statement that starts here, whose error was found at the offset `reached`.
+    #[cold]
+    fn skip_statement(&mut self, reached: u32) {
+        let mut depth = 0usize;
+        while !self.at(Kind::End) && !(self.at(Kind::Close) && depth == 0) {
+            let token = self.bump();
+            depth = depth + usize::from(token.kind == Kind::Open) - usize::from(token.kind == Kind::Close);
+            let ends = match token.kind {
+                Kind::Semicolon => true,
+                Kind::Close => self.starts_line() && !self.at(Kind::Open),
+                // A string that is not closed has swallowed its statement's `;`.
+                Kind::Invalid => self.source[token.start as usize] == b'"' && !self.at(Kind::Open),
+                _ => false,
+            };
+            if ends && depth == 0 && token.end >= reached {
+                return;
+            }
+        }
+    }
+
+    /// Reads statements up to and including the `}` that matches `open`, going on after errors.
+    pub fn block(&mut self, open: Token, statement: impl FnMut(&mut Self) -> Parsed) {
+        self.block_until(open, |_| false, statement);
+    }
+
+    /// The same, but a faulty statement for which `is_outer` holds shows that the `}` is missing before it.
+    pub fn block_until(&mut self, open: Token, is_outer: fn(&Self) -> bool, mut statement: impl FnMut(&mut Self) -> Parsed) {
+        let (errors, brace) = (self.messages.errors(), open.start as usize);
+        while !self.at_end_of_block() {
+            let start = self.position();
+            if !self.eat(Kind::Semicolon)
+                && let Err(diagnostic) = statement(self)
+            {
+                let reached = self.token.start;
+                self.return_to(start);
+                if is_outer(self) {
+                    return self.report(messages::unclosed_brace(self.source, brace, brace, self.token.span()));
+                }
+                self.report(*diagnostic);
+                self.skip_statement(reached);
+            }
+        }
+        // An earlier error may have taken the brace with it.
+        if !self.eat(Kind::Close) && self.messages.errors() == errors {
+            self.report(messages::unclosed_brace(self.source, brace, brace, self.after_previous()));
+        }
+    }
+
+    /// Moves past the body of a class whose header, which began at `start`, has an error.
+    pub fn skip_broken_header(&mut self, start: Position) {
+        let (reached, mut depth, mut in_annotation) = (self.token.start, 0usize, false);
+        self.return_to(start);
+        while !self.at(Kind::End) {
+            in_annotation |= depth == 0 && self.at_annotation();
+            let token = self.bump();
+            depth = (depth + usize::from(token.kind == Kind::Open)).saturating_sub(usize::from(token.kind == Kind::Close));
+            if depth == 0 && token.kind == Kind::Close && !std::mem::take(&mut in_annotation) && token.start >= reached {
+                return;
+            }
+        }
+    }
+}

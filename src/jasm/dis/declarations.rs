@@ -1,0 +1,90 @@
+//! The declaration of the pool and of the bootstrap methods.
+
+use super::printer::{Checked, Mode, Printer};
+use crate::classfile::Constant;
+use crate::classfile::constant::{Part, Tag};
+use crate::classfile::reader::Reader;
+use crate::jasm::syntax;
+use crate::source::print::Print;
+
+impl Printer<'_> {
+    pub fn declare_pool(&mut self) {
+        for (index, constant) in self.pool.iter() {
+            let start = self.out.len();
+            self.line(2, "const ");
+            self.index(index);
+            self.out.pad(start, 14);
+            self.text("= ");
+            self.text(self.pool.tag(index).map_or("", syntax::tag_word));
+            self.out.pad(start, 28);
+            match constant {
+                Constant::Utf8(text) => self.out.readable(text),
+                Constant::Integer(_) | Constant::Float(_) | Constant::Long(_) | Constant::Double(_) => {
+                    self.number(constant, self.style.hex)
+                }
+                _ => {
+                    self.parts(index);
+                    self.describe(index);
+                }
+            }
+            self.end(";");
+        }
+    }
+
+    /// The fields of a constant that refers to others.
+    fn parts(&mut self, index: u16) {
+        let (Some(kind), bytes) = (self.pool.tag(index).and_then(Tag::kind), self.pool.raw(index)) else { return };
+        let mut reader = Checked(Reader::new(&bytes[1..]));
+        for (position, &(_, part)) in kind.parts.iter().enumerate() {
+            if position > 0 {
+                self.text(if kind.parts[0].1 == Part::Index(Tag::CLASS) { "." } else { ":" });
+            }
+            match part {
+                Part::ReferenceKind => self.out.number(reader.u1()),
+                Part::Bootstrap => self.out.number(reader.u2()),
+                _ => self.index(reader.u2()),
+            }
+        }
+    }
+
+    /// The `BootstrapMethod` statements, or their table.
+    pub fn declare_bootstraps(&mut self) {
+        let tables = self.style.tables;
+        if tables {
+            self.line(2, "BootstrapMethods {\n");
+        }
+        for (number, bootstrap) in self.survey.bootstraps.clone().into_iter().enumerate() {
+            if tables {
+                self.line(4, "");
+                self.out.number(number);
+                self.text(": ");
+            } else {
+                self.line(2, "BootstrapMethod ");
+            }
+            // Beside the pool, indices are shorter, and sure to mean the same.
+            let by_index = self.mode > Mode::Values;
+            if by_index {
+                self.described_index(bootstrap.handle)
+            } else {
+                self.untagged(bootstrap.handle, Tag::METHOD_HANDLE)
+            }
+            self.end(";");
+            if bootstrap.arguments.len() == 0 {
+                continue;
+            }
+            self.line(4, if tables { "Arguments:" } else { "{" });
+            for (position, [argument]) in bootstrap.arguments.enumerate() {
+                self.end(if position == 0 { "" } else { "," });
+                self.line(6, "");
+                match by_index || !self.by_value(argument) {
+                    true => self.described_index(argument),
+                    false => self.tag_and_value(argument, 1),
+                }
+            }
+            if tables { self.end(";") } else { self.wrap(4, "}\n") }
+        }
+        if tables {
+            self.line(2, "}\n");
+        }
+    }
+}
