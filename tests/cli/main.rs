@@ -6,6 +6,7 @@ mod class_path;
 mod diagnostics;
 mod diff;
 mod inspecting;
+mod jasm_tools;
 mod limits;
 mod safety;
 mod sources;

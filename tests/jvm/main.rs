@@ -2,5 +2,6 @@
 
 mod archives;
 mod byte_level;
+mod jasm;
 mod support;
 mod verifier;

@@ -31,7 +31,12 @@ impl Parser<'_> {
     }
 
     /// The same, but a faulty statement for which `is_outer` holds shows that the `}` is missing before it.
-    pub fn block_until(&mut self, open: Token, is_outer: fn(&Self) -> bool, mut statement: impl FnMut(&mut Self) -> Parsed) {
+    pub fn block_until(
+        &mut self,
+        open: Token,
+        is_outer: fn(&Self) -> bool,
+        mut statement: impl FnMut(&mut Self) -> Parsed,
+    ) {
         let (errors, brace) = (self.messages.errors(), open.start as usize);
         while !self.at_end_of_block() {
             let start = self.position();
@@ -60,8 +65,10 @@ impl Parser<'_> {
         while !self.at(Kind::End) {
             in_annotation |= depth == 0 && self.at_annotation();
             let token = self.bump();
-            depth = (depth + usize::from(token.kind == Kind::Open)).saturating_sub(usize::from(token.kind == Kind::Close));
-            if depth == 0 && token.kind == Kind::Close && !std::mem::take(&mut in_annotation) && token.start >= reached {
+            depth =
+                (depth + usize::from(token.kind == Kind::Open)).saturating_sub(usize::from(token.kind == Kind::Close));
+            if depth == 0 && token.kind == Kind::Close && !std::mem::take(&mut in_annotation) && token.start >= reached
+            {
                 return;
             }
         }
