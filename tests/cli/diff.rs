@@ -51,8 +51,8 @@ fn a_branch_that_goes_elsewhere_is_shown() {
 @@ -8 +7,0 @@ static Method down:"(I)I"
 -  L0:
 @@ -15 +14 @@ static Method down:"(I)I"
--          goto            L0;
-+          goto            L13;
+-          goto             L0;
++          goto             L13;
 
 "#]]);
     diff(&[("goto again", "goto new"), ("iinc", "new: iinc")], "-U0").code(1).stdout_eq(str![[r#"
@@ -63,8 +63,8 @@ fn a_branch_that_goes_elsewhere_is_shown() {
 @@ -11,0 +11 @@ static Method down:"(I)I"
 +  L4':
 @@ -15 +15 @@ static Method down:"(I)I"
--          goto            L0;
-+          goto            L4';
+-          goto             L0;
++          goto             L4';
 
 "#]]);
 }

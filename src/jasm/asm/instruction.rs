@@ -23,6 +23,9 @@ pub(super) struct Branch {
     wide: bool,
 }
 
+/// A switch's key, with its token and its target.
+type Case = (i32, Token, Token);
+
 /// Names from before the specification settled.
 const OLD_MNEMONICS: [(&str, Opcode); 4] = [
     ("invokenonvirtual", Opcode::INVOKESPECIAL),
@@ -262,8 +265,8 @@ impl<'s> Parser<'s> {
         Ok(())
     }
 
-    /// Each key with its token and its target, and the default.
-    fn switch_cases(&mut self) -> Parsed<(Vec<(i32, Token, Token)>, Option<Token>)> {
+    /// The cases and the default.
+    fn switch_cases(&mut self) -> Parsed<(Vec<Case>, Option<Token>)> {
         self.expect(Kind::Open, "`{`")?;
         let (mut cases, mut default) = (Vec::new(), None);
         while !self.eat(Kind::Close) {

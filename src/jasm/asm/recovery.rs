@@ -9,7 +9,7 @@ impl Parser<'_> {
     #[cold]
     fn skip_statement(&mut self, reached: u32) {
         let mut depth = 0usize;
-        while !self.at(Kind::End) && !(self.at(Kind::Close) && depth == 0) {
+        while !(self.at(Kind::End) || self.at(Kind::Close) && depth == 0) {
             let token = self.bump();
             depth = depth + usize::from(token.kind == Kind::Open) - usize::from(token.kind == Kind::Close);
             let ends = match token.kind {

@@ -1,6 +1,7 @@
 //! Annotations, type annotations and their values.
 
 use super::attributes::Sorted;
+use super::plan::Plan;
 use super::printer::{Checked, Mode, Printer};
 use crate::classfile::Constant;
 use crate::classfile::annotation::{ElementKind, PATH_KINDS, TargetKind};
@@ -74,13 +75,8 @@ pub(super) fn for_each_target_item(sorted: &Sorted, mut visit: impl FnMut(Target
 }
 
 impl Printer<'_> {
-    /// Prints an owner's annotations, each on its own lines. `position` prints the code offsets in a target.
-    pub fn annotations(
-        &mut self,
-        sorted: &Sorted,
-        indent: usize,
-        position: Option<&dyn Fn(&mut Self, u16, Option<u16>)>,
-    ) {
+    /// Prints an owner's annotations, each on its own lines. Within a method, `plan` names the code offsets in a target.
+    pub fn annotations(&mut self, sorted: &Sorted, indent: usize, plan: Option<&Plan>) {
         for (kind, sign) in SIGNS {
             let Some(mut reader) = sorted.get(kind) else { continue };
             for _ in 0..reader.u2() {
@@ -88,7 +84,7 @@ impl Printer<'_> {
                 if sign.len() == 2 {
                     self.annotation(&mut reader, indent)
                 } else {
-                    self.type_annotation(&mut reader, indent, position)
+                    self.type_annotation(&mut reader, indent, plan)
                 }
                 self.end("");
             }
@@ -180,12 +176,7 @@ impl Printer<'_> {
         }
     }
 
-    fn type_annotation(
-        &mut self,
-        reader: &mut Checked,
-        indent: usize,
-        position: Option<&dyn Fn(&mut Self, u16, Option<u16>)>,
-    ) {
+    fn type_annotation(&mut self, reader: &mut Checked, indent: usize, plan: Option<&Plan>) {
         let ((target, items), path) = (read_target(reader), read_path(reader));
         self.string(reader.u2());
         self.text(" { ");
@@ -194,15 +185,16 @@ impl Printer<'_> {
         self.text(target);
         for item in items {
             self.text(" ");
-            match (item, position) {
-                (TargetItem::Offset(offset), Some(position)) => position(self, offset, None),
+            match (item, plan) {
+                (TargetItem::Offset(offset), Some(plan)) => self.table_offset(offset, plan),
                 (TargetItem::Number(number) | TargetItem::Offset(number), _) => self.out.number(number),
                 (TargetItem::Range([start, length, slot]), _) => {
                     self.text("{ ");
-                    match position {
-                        Some(position) => position(self, start, Some(length)),
-                        None => self.text(&format!("{start} {length}")),
-                    }
+                    let no_labels = Plan::default();
+                    let plan = plan.unwrap_or(&no_labels);
+                    self.table_offset(start, plan);
+                    self.text(" ");
+                    self.table_length(start, length, plan);
                     self.text(&format!(" {slot} }}"));
                 }
             }

@@ -78,7 +78,7 @@ impl Printer<'_> {
             }
             if kind == AttributeKind::StackMap {
                 self.wrap(6, "offset = ");
-                self.table_place(frame.delta, None, plan);
+                self.table_offset(frame.delta, plan);
             } else {
                 self.frame_type(frame.kind, frame.delta);
                 self.remark(format_args!("at offset {offset}"));

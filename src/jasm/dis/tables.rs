@@ -8,7 +8,7 @@ use crate::source::print::Print;
 
 impl<'p> Printer<'p> {
     pub fn tables(&mut self, sorted: &Sorted<'p>, plan: &Plan) {
-        self.annotations(sorted, 4, Some(&|printer, offset, length| printer.table_place(offset, length, plan)));
+        self.annotations(sorted, 4, Some(plan));
         for reader in self.shown(sorted, AttributeKind::LineNumberTable) {
             self.line_table(reader, plan);
         }
@@ -29,18 +29,14 @@ impl<'p> Printer<'p> {
         }
     }
 
-    /// An offset in a table, and the length of the range that starts there, if it is one.
-    #[inline]
-    pub fn table_place(&mut self, offset: u16, length: Option<u16>, plan: &Plan) {
+    pub fn table_offset(&mut self, offset: u16, plan: &Plan) {
+        if self.style.canonical { self.place(offset.into(), plan) } else { self.out.number(offset) }
+    }
+
+    /// The length of a range; in canonical text, its end.
+    pub fn table_length(&mut self, start: u16, length: u16, plan: &Plan) {
         if self.style.canonical {
-            self.place(offset.into(), plan)
-        } else {
-            self.out.number(offset)
-        }
-        let Some(length) = length else { return };
-        self.text(" ");
-        if self.style.canonical {
-            self.place(i64::from(offset) + i64::from(length), plan)
+            self.place(i64::from(start) + i64::from(length), plan)
         } else {
             self.out.number(length)
         }
@@ -71,16 +67,12 @@ impl<'p> Printer<'p> {
         for [offset, length, name, descriptor, slot] in rows {
             let start = self.out.len();
             self.line(6, "");
-            self.table_place(offset, None, plan);
+            self.table_offset(offset, plan);
             // Columns would make canonical text depend on how long a label is.
             let column = |column| if self.style.canonical { 0 } else { column };
             let columns = [12, 20, 26, 40].map(column);
             self.out.pad(start, columns[0]);
-            if self.style.canonical {
-                self.place(i64::from(offset) + i64::from(length), plan)
-            } else {
-                self.out.number(length)
-            }
+            self.table_length(offset, length, plan);
             self.out.pad(start, columns[1]);
             self.out.number(slot);
             self.out.pad(start, columns[2]);
