@@ -205,6 +205,8 @@ rules! {
         INVOKE_OPERANDS "invoke-operands" "4.9.1" jasm
             "The count of `invokeinterface` equals the size of its arguments. \
              Its last byte, and the last two of `invokedynamic`, are zero.";
+        ARGUMENT_COUNT "argument-count" "4.3.3" jasm
+            "Under type inference, a call passes at most 255 values, the receiver included.";
         SPECIAL_CALL "special-call" "4.9.2" jasm
             "Only `invokespecial` calls `<init>`, and nothing calls `<clinit>`. Otherwise `invokespecial` names this \
              class, a superclass or a direct superinterface.";

@@ -43,7 +43,17 @@ impl Machine<'_, '_> {
     #[inline]
     pub(super) fn invoke(&mut self, instruction: &Instruction) -> Checked {
         let callee = self.callee(instruction)?;
-        for number in (0..self.resolved.parameters(callee.signature).len()).rev() {
+        let count = self.resolved.parameters(callee.signature).len();
+        if count >= u8::MAX.into() {
+            let values = count + usize::from(instruction.opcode != Opcode::INVOKESTATIC);
+            ensure!(
+                self,
+                values <= u8::MAX.into() || self.mode != Mode::Infer,
+                ARGUMENT_COUNT,
+                "the call passes {values} values"
+            );
+        }
+        for number in (0..count).rev() {
             self.pop(self.resolved.parameters(callee.signature)[number])?;
         }
         match instruction.opcode {
