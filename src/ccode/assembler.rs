@@ -113,10 +113,10 @@ impl<'a> Assembler<'a> {
     }
 
     /// Goes on after text that was read without the lexer.
-    #[inline(never)]
+    #[inline]
     pub fn resume_at(&mut self, at: usize) {
         self.previous_end = at;
-        self.token = lexer::token(self.source, at);
+        self.token.read(self.source, at);
     }
 
     #[inline]
@@ -169,8 +169,8 @@ impl<'a> Assembler<'a> {
     /// Whether the next token is on the line of the one before it.
     #[inline]
     pub fn on_same_line(&self) -> bool {
-        !self.source[self.previous_end..self.token.start].iter().any(|byte| matches!(byte, b'\n' | b'\r'))
-            && self.token.kind != Kind::End
+        let gap = &self.source[self.previous_end..self.token.start];
+        (gap == b" " || !gap.iter().any(|byte| matches!(byte, b'\n' | b'\r'))) && self.token.kind != Kind::End
     }
 
     /// Whether `sign` comes after the next token.

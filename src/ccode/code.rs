@@ -55,7 +55,7 @@ impl Assembler<'_> {
         let (at, first) = (self.out.len(), self.token);
         if first.is_number() {
             self.label(offset)?;
-            if self.token.is_number() && self.then_sees(b':') || self.sees(b'}') {
+            if self.token.kind != Kind::Word && (self.token.is_number() && self.then_sees(b':') || self.sees(b'}')) {
                 return Ok(true);
             }
         }

@@ -55,17 +55,29 @@ pub(super) fn line_end(source: &[u8], start: usize) -> usize {
 }
 
 /// The first token at or after `at`.
-#[inline]
 pub(super) fn token(source: &[u8], at: usize) -> Token {
-    let start = scan::skip_blanks(source, at);
-    match source[start..] {
-        [b'a'..=b'w', ..] => Token { kind: Kind::Word, start, end: word_end(source, start), value: 0 },
-        [b'1'..=b'9', ..] => decimal(source, start, start),
-        [b'#', b'0'..=b'9', ..] => decimal(source, start, start + 1),
-        _ => rarer_token(source, start),
+    let mut token = Token { kind: Kind::End, start: at, end: at, value: 0 };
+    token.read(source, at);
+    token
+}
+
+impl Token {
+    /// Becomes the first token at or after `at`. Writing in place is much quicker than returning one to be copied.
+    pub fn read(&mut self, source: &[u8], at: usize) {
+        let start = scan::skip_blanks(source, at);
+        let plain = |kind, end| Token { kind, start, end, value: 0 };
+        match source[start..] {
+            [b'a'..=b'w' | b'A'..=b'W', ..] => *self = plain(Kind::Word, word_end(source, start)),
+            [b'1'..=b'9', ..] | [b'0', b':' | b' ' | b'\n', ..] => *self = decimal(source, start, start),
+            [b'#', b'0'..=b'9', ..] => *self = decimal(source, start, start + 1),
+            [sign @ (b'{' | b'}'), ..] => *self = plain(Kind::Sign(sign), start + 1),
+            [b'"', ..] => *self = plain(Kind::String, string_end(source, start + 1, b"\"").1),
+            _ => *self = rarer_token(source, start),
+        }
     }
 }
 
+#[inline(never)]
 fn rarer_token(source: &[u8], mut at: usize) -> Token {
     loop {
         at = scan::skip_blanks(source, at);
@@ -108,7 +120,7 @@ fn hex(source: &[u8], start: usize, digits: usize) -> Option<Token> {
     Some(Token { kind: Kind::Hex, start, end, value })
 }
 
-#[inline]
+#[inline(always)]
 fn decimal(source: &[u8], start: usize, digits: usize) -> Token {
     let (mut end, mut value) = (digits, 0);
     while let Some(digit @ b'0'..=b'9') = source.get(end) {

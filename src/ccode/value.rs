@@ -24,7 +24,7 @@ impl<'a> Assembler<'a> {
     /// Writes a number in `size` bytes, up to four, and returns it as unsigned.
     #[inline]
     pub fn put(&mut self, number: &Token, size: usize) -> i64 {
-        if !fits(number.value.into(), size) && !is_sign_extended(number, size) {
+        if number.value >> (size * 8) != 0 && !fits(number.value.into(), size) && !is_sign_extended(number, size) {
             self.refuse_size(number, size);
         }
         let start = self.out.len();

@@ -343,8 +343,14 @@ impl<'a> Assembler<'a> {
         self.at += self.source[self.at..].iter().take_while(|byte| !b"{};\n\r".contains(byte)).count();
     }
 
+    #[inline]
     fn expect(&mut self, punctuation: u8) -> Result<(), Diagnostic> {
-        if self.eat(punctuation) { Ok(()) } else { Err(self.expected(&format!("`{}`", char::from(punctuation)))) }
+        if self.eat(punctuation) { Ok(()) } else { Err(self.expected_sign(punctuation)) }
+    }
+
+    #[cold]
+    fn expected_sign(&mut self, punctuation: u8) -> Diagnostic {
+        self.expected(&format!("`{}`", char::from(punctuation)))
     }
 
     fn declared(&mut self) -> Result<Declared, Diagnostic> {
