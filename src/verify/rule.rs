@@ -174,7 +174,9 @@ rules! {
         NEST "nest" "4.7.29" jcod "No class has both NestHost and NestMembers.";
         PERMITTED_SUBCLASSES "permitted-subclasses" "4.7.31" jcod "A final class has no PermittedSubclasses.";
         FRAME_FORMAT "frame-format" "4.7.4" jcod
-            "StackMapTable decodes to its exact length, and each frame fits `max_stack` and `max_locals`.";
+            "StackMapTable decodes to its exact length, and its classes are Class constants.";
+        FRAME_SIZE "frame-size" "4.7.4" jasm
+            "Each stack map frame fits `max_stack` and `max_locals`, and drops no more locals than there are.";
         FRAME_NEW "frame-new" "4.7.4" jcod "An uninitialized type in a frame gives the offset of a `new`.";
     }
     Rejects(NoClassDefFound) => {

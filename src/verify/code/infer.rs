@@ -56,12 +56,12 @@ impl Inference {
             inference.subroutines.note(machine, &instruction);
             at = instruction.end() as usize;
         }
-        machine.read_handlers()?;
-        machine.at = 0;
-        if let Some(catch) = machine.handlers.list.first().filter(|_| machine.max_stack == 0) {
-            machine.at = catch.target.into();
+        if let Some(catch) = machine.code.handlers().next().filter(|_| machine.max_stack == 0) {
+            machine.at = catch.handler.into();
             return Err(fault!(machine, STACK_OVERFLOW, "the handler's exception overflows the stack: max_stack is 0"));
         }
+        machine.read_handlers()?;
+        machine.at = 0;
         machine.marks[0] |= mark::BLOCK;
         inference.states.resize_with(at, || None);
         Ok(inference)

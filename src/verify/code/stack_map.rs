@@ -87,7 +87,7 @@ impl Machine<'_, '_> {
                 for _ in 0..count {
                     let last = slots[frame.locals.clone()].last();
                     let last =
-                        last.ok_or_else(|| finding!(FRAME_FORMAT, at, "a frame drops more locals than there are"))?;
+                        last.ok_or_else(|| finding!(FRAME_SIZE, at, "a frame drops more locals than there are"))?;
                     frame.locals.end -= 1 + usize::from(last.is_second_half());
                 }
                 frame.this_uninitialized = slots[frame.locals.clone()].contains(&Type::UNINITIALIZED_THIS);
@@ -111,7 +111,7 @@ impl Machine<'_, '_> {
         let (locals, max_locals) = (frame.locals.len(), self.max_locals);
         require!(
             locals <= max_locals,
-            FRAME_FORMAT,
+            FRAME_SIZE,
             at,
             "a frame has {locals} slots of locals, but max_locals is {max_locals}"
         );
@@ -123,7 +123,7 @@ impl Machine<'_, '_> {
         let (stack, max_stack) = (frame.stack.len(), self.max_stack);
         require!(
             stack <= max_stack,
-            FRAME_FORMAT,
+            FRAME_SIZE,
             at,
             "a frame has {stack} words of stack, but max_stack is {max_stack}"
         );
@@ -132,7 +132,8 @@ impl Machine<'_, '_> {
 
     #[inline]
     fn read_items(&mut self, reader: &mut Reader, count: u16, frame: &mut Declared) -> Checked<Range<usize>> {
-        let start = self.stack_map.slots.len();
+        // HotSpot reads the list to its end before it minds a stray offset, and a worse fault there comes first.
+        let (start, mut stray) = (self.stack_map.slots.len(), None);
         for _ in 0..count {
             let at = reader.offset();
             let found = match Item::read(reader).map_err(malformed)? {
@@ -152,12 +153,7 @@ impl Machine<'_, '_> {
                     )
                 })?,
                 Item::Uninitialized(offset) => {
-                    require!(
-                        self.is_new(offset),
-                        FRAME_NEW,
-                        at,
-                        "a frame has uninitialized({offset}), but no new stands there"
-                    );
+                    stray = stray.or((!self.is_new(offset)).then_some((offset, at)));
                     Type::uninitialized(offset)
                 }
             };
@@ -165,6 +161,11 @@ impl Machine<'_, '_> {
             self.stack_map.slots.push(found);
             self.stack_map.slots.extend(found.second_half());
         }
-        Ok(start..self.stack_map.slots.len())
+        match stray {
+            Some((offset, at)) => {
+                Err(finding!(FRAME_NEW, at, "a frame has uninitialized({offset}), but no new stands there"))
+            }
+            None => Ok(start..self.stack_map.slots.len()),
+        }
     }
 }

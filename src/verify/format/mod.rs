@@ -142,12 +142,17 @@ impl<'a, 'c> Format<'a, 'c> {
     }
 
     fn interfaces(&self, classes: &mut Classes<'a>) -> Checked {
-        let bare = self.class.name() != Some(OBJECT) || self.class.interfaces.is_empty();
-        require!(bare, CLASS_HEADER, self.header + 6, "java/lang/Object cannot implement an interface");
+        let is_object = self.class.name() == Some(OBJECT);
         let places = || self.class.interfaces.iter().zip((self.header + 8..).step_by(2));
         for (&index, at) in places() {
-            supertypes::interface(classes, self.header_class(index, at, "an interface")?, at)?;
+            let name = self.header_class(index, at, "an interface")?;
+            // The platform's interfaces extend the platform's own `Object`, so they close no circle with this one.
+            if !(is_object && (name.starts_with(b"java/") || name.starts_with(b"javax/"))) {
+                supertypes::interface(classes, name, at)?;
+            }
         }
+        let bare = !is_object || self.class.interfaces.is_empty();
+        require!(bare, CLASS_HEADER, self.header + 6, "java/lang/Object cannot implement an interface");
         if self.class.interfaces.len() > 1 {
             let mut seen = FxHashSet::default();
             for (&index, at) in places() {
