@@ -210,3 +210,13 @@ fn the_frame_of_the_file_can_be_broken() {
 fn a_class_with_an_error_leaves_the_others_of_its_file() {
     assert_eq!(paths("class A { } class B { Feld f:I; } class C extends { } class D { }"), ["A.class", "D.class"]);
 }
+
+#[test]
+fn every_example_of_the_reference_assembles_without_a_message() {
+    let examples: Vec<_> = include_str!("../../docs/jasm.md").split("```jasm\n").skip(1).collect();
+    assert!(examples.len() > 5);
+    for example in examples.iter().map(|rest| rest.split("```").next().unwrap()) {
+        let assembly = assemble(example);
+        assert_eq!((assembly.classes.len(), assembly.diagnostics), (1, Vec::new()), "{example}");
+    }
+}

@@ -4,4 +4,6 @@ mod archives;
 mod byte_level;
 mod jasm;
 mod support;
+#[cfg(unix)]
+mod tutorial;
 mod verifier;

@@ -11,6 +11,8 @@ use crate::source::Span;
 #[derive(Clone, Copy, Default)]
 pub(super) struct Modifiers {
     pub bits: u16,
+    /// The bits that are given as a number, which shows that they are meant whatever they are.
+    numeric: u16,
     /// The word, which is a flag or an attribute depending on the version.
     synthetic: bool,
     deprecated: bool,
@@ -34,7 +36,8 @@ impl Parser<'_> {
             let (token, mut next) = (self.token, *modifiers);
             match self.word() {
                 b"" if token.is_int() && self.peek_byte() != b':' => {
-                    modifiers.bits |= self.u2("a set of flags")?;
+                    modifiers.numeric |= self.u2("a set of flags")?;
+                    modifiers.bits |= modifiers.numeric;
                     continue;
                 }
                 b"" | b"Method" | b"Field" => return Ok(()),
@@ -81,7 +84,7 @@ impl Parser<'_> {
         if as_attribute { modifiers.bits } else { modifiers.as_flags() }
     }
 
-    /// Warns of flags that no JVM accepts, unless they are all given as a number.
+    /// Warns of flags that no JVM accepts.
     pub fn check_flags(&mut self, owner: Owner, modifiers: Modifiers) {
         let (Some(span), bits) = (modifiers.span, modifiers.bits) else { return };
         let has = |mask: u16| bits & mask == mask;
@@ -93,7 +96,7 @@ impl Parser<'_> {
             _ => 0,
         };
         let not_with_abstract = flags::FINAL | flags::PRIVATE | flags::STATIC | flags::NATIVE | flags::SYNCHRONIZED;
-        let fault = if bits & !(owner.mask() | also_allowed) != 0 {
+        let fault = if bits & !(owner.mask() | also_allowed | modifiers.numeric) != 0 {
             "one of these flags has no meaning here"
         } else if (bits & (flags::PUBLIC | flags::PRIVATE | flags::PROTECTED)).count_ones() > 1
             && owner != Owner::Resolution
