@@ -3,6 +3,7 @@
 use super::{DisassembleOptions, keywords};
 use crate::classfile::constant::{Part, Tag};
 use crate::classfile::layout::{Count, Entry, Meaning, Union, Variant, is_flat_here};
+use crate::classfile::opcode::Form;
 use crate::classfile::walk::{Scope, Visitor, walk};
 use crate::classfile::{ClassFile, Error, Instruction, Opcode, Operands, Switch, mutf8};
 use crate::source::listing::{ANNOTATED_BYTES, Listing, own_path};
@@ -183,7 +184,14 @@ impl Printer<'_> {
             };
             self.code_line(head).number(offset as u32);
             self.text.out.text(": ");
+            let note = self.text.out.len();
             self.notes.instruction(&instruction, self.text.out);
+            // A member's descriptor is beside its constant. Repeated here, descriptors would be a tenth of the text.
+            if matches!(instruction.info().form, Form::Field | Form::Method | Form::InterfaceMethod)
+                && let Some(colon) = memchr::memchr(b':', &self.text.out[note..])
+            {
+                self.text.out.truncate(note + colon);
+            }
             self.text.end();
             if let Operands::Switch(switch) = instruction.operands {
                 self.switch_table(table, &switch, instruction.opcode == Opcode::LOOKUPSWITCH);
