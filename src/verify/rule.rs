@@ -132,9 +132,11 @@ rules! {
             "`<init>` and `<clinit>` return void. No interface has `<init>`, and no Methodref names `<clinit>`. \
              From version 51 on, `<clinit>` is static and takes nothing.";
         METHOD_HANDLE "method-handle" "4.4.8" jcod
-            "A method handle has a kind from 1 to 9 and a member that suits it. Only REF_newInvokeSpecial names `<init>`.";
+            "A method handle has a kind from 1 to 9 and a member that suits it. Only \
+             REF_newInvokeSpecial names `<init>`.";
         BOOTSTRAP_METHOD "bootstrap-method" "4.7.23" jcod
-            "Each dynamic constant and call site has an entry in BootstrapMethods: a method handle with loadable arguments.";
+            "Each dynamic constant and call site has an entry in BootstrapMethods: a method handle with \
+             loadable arguments.";
         CLASS_FLAGS "class-flags" "4.1" jasm
             "No class is both abstract and final. An interface is abstract, and neither super nor an enum. \
              Only an interface is an annotation.";
@@ -149,13 +151,15 @@ rules! {
             "A method has one visibility at most, and only the flags that suit an abstract method, a constructor or \
              an interface's method, if it is one.";
         DUPLICATE_MEMBER "duplicate-member" "4.6" jcod "No two fields or methods share both name and descriptor.";
-        PARAMETER_COUNT "parameter-count" "4.3.3" jasm "A method's parameters, `this` included, take at most 255 slots.";
+        PARAMETER_COUNT "parameter-count" "4.3.3" jasm
+            "A method's parameters, `this` included, take at most 255 slots.";
         ATTRIBUTE_LENGTH "attribute-length" "4.7" jcod "An attribute's length equals that of its content.";
         ATTRIBUTE_REFERENCE "attribute-reference" "4.7" jcod
             "An attribute's name, and each index in it, leads to a constant of the required kind.";
         DUPLICATE_ATTRIBUTE "duplicate-attribute" "4.7" jcod "An attribute that may appear once does not appear twice.";
         CONSTANT_VALUE "constant-value" "4.7.2" jcod "A static field's ConstantValue is of the field's type.";
-        CODE_PRESENCE "code-presence" "4.7.3" jcod "A method has code unless it is abstract or native, and then it has none.";
+        CODE_PRESENCE "code-presence" "4.7.3" jcod
+            "A method has code unless it is abstract or native, and then it has none.";
         CODE_LENGTH "code-length" "4.7.3" jcod "A method's code is 1 to 65535 bytes long.";
         PARAMETER_LOCALS "parameter-locals" "4.7.3" jasm "`max_locals` leaves room for the parameters and `this`.";
         HANDLER_RANGE "handler-range" "4.7.3" jcod
@@ -170,7 +174,8 @@ rules! {
         VARIABLE_BOUNDARY "variable-boundary" "4.7.13" jcod
             "Under type checking, both ends of a variable's range lie at the start of an instruction.";
         INNER_CLASS "inner-class" "4.7.6" jcod
-            "An InnerClasses entry is not repeated, and its outer class is neither an array nor the inner class itself.";
+            "An InnerClasses entry is not repeated, and its outer class is neither an array nor the \
+             inner class itself.";
         NEST "nest" "4.7.29" jcod "No class has both NestHost and NestMembers.";
         PERMITTED_SUBCLASSES "permitted-subclasses" "4.7.31" jcod "A final class has no PermittedSubclasses.";
         FRAME_FORMAT "frame-format" "4.7.4" jcod
@@ -199,7 +204,8 @@ rules! {
     }
     Rejects(Verify) => {
         OPCODE "opcode" "4.9.1" jasm "The code is a sequence of whole, known instructions.";
-        BRANCH_TARGET "branch-target" "4.9.1" jasm "Each branch leads to the start of an instruction in the same method.";
+        BRANCH_TARGET "branch-target" "4.9.1" jasm
+            "Each branch leads to the start of an instruction in the same method.";
         SWITCH_TABLE "switch-table" "4.9.1" jasm
             "The keys of a `lookupswitch` ascend. Before version 51, a switch's padding is zero.";
         LOCAL_INDEX "local-index" "4.9.1" jasm "Each local variable that an instruction names lies below `max_locals`.";
@@ -220,10 +226,12 @@ rules! {
         STACK_OVERFLOW "stack-overflow" "4.9.2" jasm "The stack never grows beyond `max_stack`.";
         OPERAND_TYPE "operand-type" "4.10.1.9" jasm "Each instruction finds operands of the types that it needs.";
         SPLIT_VALUE "split-value" "4.9.2" jasm "No `pop`, `dup` or `swap` parts the two words of a long or double.";
-        LOCAL_TYPE "local-type" "4.10.1.9" jasm "A local variable that is read holds a value of the instruction's type.";
+        LOCAL_TYPE "local-type" "4.10.1.9" jasm
+            "A local variable that is read holds a value of the instruction's type.";
         RETURN_TYPE "return-type" "4.9.2" jasm "A return instruction suits the method's return type.";
         CONSTRUCTOR_CALL "constructor-call" "4.10.1.9" jasm
-            "`<init>` is called on an uninitialized object and belongs to its class; on `this`, also to the superclass.";
+            "`<init>` is called on an uninitialized object and belongs to its class; on `this`, also to \
+             the superclass.";
         UNINITIALIZED_THIS "uninitialized-this" "4.9.2" jasm
             "A constructor calls another one, of its class or superclass, before it returns.";
         PROTECTED_ACCESS "protected-access" "4.10.1.8" jasm
@@ -234,9 +242,11 @@ rules! {
             "Each branch target, each handler, and each instruction after an unconditional jump has a stack map frame.";
         FRAME_MISMATCH "frame-mismatch" "4.10.1.4" jasm
             "On each way into a stack map frame, the stack and the locals are assignable to it.";
-        STACK_MERGE "stack-merge" "4.10.2.2" jasm "Where paths join, their stacks have one height and compatible types.";
+        STACK_MERGE "stack-merge" "4.10.2.2" jasm
+            "Where paths join, their stacks have one height and compatible types.";
         SUBROUTINE_VERSION "subroutine-version" "4.9.1" jasm "From version 51 on there is no `jsr`, `jsr_w` or `ret`.";
-        SUBROUTINE_RECURSION "subroutine-recursion" "4.9.2" jasm "No subroutine calls itself, directly or through others.";
+        SUBROUTINE_RECURSION "subroutine-recursion" "4.9.2" jasm
+            "No subroutine calls itself, directly or through others.";
         SUBROUTINE_RETURN "subroutine-return" "4.10.2.5" jasm
             "A subroutine has one `ret` at most, which runs only while the subroutine is active.";
     }
@@ -256,7 +266,8 @@ rules! {
     }
     Warns(Verify) => {
         FALL_BACK "fall-back" "4.10" jasm
-            "A class of version 50 passes type checking. If it passes type inference alone, a JVM is free to refuse it.";
+            "A class of version 50 passes type checking. If it passes type inference alone, a JVM is \
+             free to refuse it.";
     }
     Undecided => {
         MISSING_CLASS "missing-class" "5.3" jasm "Each class that the verdict depends on can be found and read.";
@@ -264,7 +275,8 @@ rules! {
     }
     Remark => {
         UNREACHABLE_CODE "unreachable-code" "4.10.1.6" jasm
-            "Frames can be computed only for code that some path reaches. Other code is replaced by `nop` and `athrow`.";
+            "Frames can be computed only for code that some path reaches. Other code is replaced by \
+             `nop` and `athrow`.";
     }
 }
 

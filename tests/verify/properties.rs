@@ -38,7 +38,9 @@ fn mutant() -> impl Strategy<Value = Vec<u8>> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 10_000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+    #![proptest_config(ProptestConfig {
+        cases: 10_000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default()
+    })]
 
     #[test]
     fn any_class_gets_a_verdict_that_its_findings_explain(bytes in mutant()) {
@@ -53,7 +55,8 @@ proptest! {
     fn computing_frames_keeps_the_pool_settles_at_once_and_spoils_no_class(bytes in mutant()) {
         let verifier = verifier();
         let framed = verifier.compute_frames(&bytes);
-        prop_assert_eq!(framed.bytes.is_none(), framed.findings.iter().any(|finding| finding.severity == Severity::Error));
+        let has_error = framed.findings.iter().any(|finding| finding.severity == Severity::Error);
+        prop_assert_eq!(framed.bytes.is_none(), has_error);
         let Some(new) = &framed.bytes else { return Ok(()) };
         let (before, after) = (ClassFile::parse(&bytes).unwrap(), ClassFile::parse(new).unwrap());
         prop_assert!(before.pool.iter().all(|(index, constant)| after.pool.get(index) == Some(constant)));

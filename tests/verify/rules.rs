@@ -85,8 +85,10 @@ fn a_supertype_that_is_absent_damaged_or_misnamed_leaves_the_verdict_open() {
 #[test]
 fn the_documentation_lists_every_rule() {
     let mut page = String::from(
-        "# Verifier rules\n\nEvery finding of [`verify`](verifier.md) names one of these rules. The names do not change between releases.\n\
-         `classforge explain RULE` shows a rule with a source that breaks it. A test generates this page from\n`src/verify/rule.rs`.\n",
+        "# Verifier rules\n\nEvery finding of [`verify`](verifier.md) names one of these rules. \
+         The names do not change between releases.\n\
+         `classforge explain RULE` shows a rule with a source that breaks it. \
+         A test generates this page from\n`src/verify/rule.rs`.\n",
     );
     let mut heading = String::new();
     for rule in Rule::all() {
@@ -98,4 +100,15 @@ fn the_documentation_lists_every_rule() {
         writeln!(page, "| `{rule}` | {} | {} |", rule.section(), rule.summary()).unwrap();
     }
     snapbox::assert_data_eq!(page, snapbox::Data::read_from(&path("../../docs/rules.md"), None).raw());
+}
+
+#[test]
+fn a_class_named_object_closes_a_circle_only_through_interfaces_outside_the_platform() {
+    let mut classes = PLATFORM.clone();
+    classes.insert("Own".into(), assemble("jasm", "interface Own version 52:0 {}").remove(0));
+    for (interface, rule) in [("Own", "circularity"), ("java/lang/Runnable", "class-header")] {
+        let source = format!("class java/lang/Object extends #0 implements {interface} version 52:0 {{}}");
+        let report = Verifier::new(&classes, Options::default()).verify(&assemble("jasm", &source)[0]);
+        assert_eq!(rules_of(&report)[0], rule);
+    }
 }

@@ -6,7 +6,7 @@ use super::machine::{Machine, Mode, ensure, fault};
 use crate::classfile::attribute::AttributeKind;
 use crate::classfile::opcode::Form;
 use crate::classfile::{ErrorKind, Handler, Instruction, Opcode};
-use crate::verify::finding::{Checked, finding, require};
+use crate::verify::finding::{Checked, require};
 use crate::verify::types::Type;
 
 /// What is known about a code offset.
