@@ -64,7 +64,8 @@ pub(super) fn run(args: &Args, session: &Session) -> Result {
         return Err(Failure::trouble("only one side can be standard input"));
     }
     let wanted = |input: &Input| input.is_class() || !(args.ignore_resources || input.is_directory());
-    let [old, new] = [&args.old, &args.new].map(|path| input::collect(session, &[path.clone()], "files", wanted));
+    let [old, new] =
+        [&args.old, &args.new].map(|path| input::collect(session, std::slice::from_ref(path), "files", wanted));
     if session.status() != Status::Success {
         return Ok(());
     }
