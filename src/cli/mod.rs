@@ -1,7 +1,7 @@
 //! The command line. It is public only for the binary's sake, and is no part of the library's API.
 //!
-//! A command collects its [`input::Input`]s, has the [`session::Session`] work through them in parallel, each into
-//! a [`report::Report`] that is printed in input order, and hands its files to an [`output::Output`].
+//! A command collects its `input::Input`s, has the `session::Session` work through them in parallel, each into
+//! a `report::Report` that is printed in input order, and hands its files to an `output::Output`.
 
 mod asm;
 mod asmtools;
