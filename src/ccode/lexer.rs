@@ -154,7 +154,7 @@ fn marked_number(source: &[u8], start: usize) -> Option<Token> {
 #[inline]
 pub(super) fn string_end(source: &[u8], mut at: usize, quote: &[u8]) -> (usize, usize) {
     loop {
-        at += crate::source::print::plain_prefix(&source[at..]);
+        at += crate::source::runs::plain(&source[at..]);
         match source[at..] {
             [b'"', ..] => return (at, at + 1),
             [] | [b'\n' | b'\r', ..] => return (at, at),

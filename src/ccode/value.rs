@@ -11,7 +11,7 @@ use crate::classfile::flags::{FLAGS, Owner};
 use crate::classfile::layout::{Layout, Meaning, Union};
 use crate::classfile::mutf8;
 use crate::source::messages::{does_not_fit, fits};
-use crate::source::print::plain_prefix;
+use crate::source::runs;
 use crate::source::scan::{self, hex_digit};
 use crate::source::{Diagnostic, Span};
 
@@ -229,7 +229,7 @@ impl<'a> Assembler<'a> {
         }
         let token = self.advance();
         match self.text(&token) {
-            [b'"', text @ .., b'"'] if plain_prefix(text) == text.len() => Ok(Cow::Borrowed(text)),
+            [b'"', text @ .., b'"'] if runs::plain(text) == text.len() => Ok(Cow::Borrowed(text)),
             _ => self.unescape(&token).map(Cow::Owned).map_err(|error| self.fail(error)),
         }
     }

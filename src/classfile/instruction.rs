@@ -54,6 +54,24 @@ pub struct Switch<'a> {
     lookup: bool,
 }
 
+/// The length of each opcode's instructions, or 0 if that varies or there is no such opcode.
+pub(crate) static LENGTHS: [u8; 256] = {
+    let (mut lengths, mut row) = ([0; 256], 0);
+    while row < OPCODES.len() {
+        lengths[row] = match OPCODES[row].form {
+            Form::None | Form::ImpliedLocal(_) => 1,
+            Form::Local | Form::Byte | Form::NarrowConstant | Form::ArrayType => 2,
+            Form::Increment | Form::Short | Form::Branch => 3,
+            Form::Constant | Form::Class | Form::Field | Form::Method => 3,
+            Form::Dimensions => 4,
+            Form::InterfaceMethod | Form::CallSite | Form::WideBranch => 5,
+            Form::TableSwitch | Form::LookupSwitch | Form::Wide => 0,
+        };
+        row += 1;
+    }
+    lengths
+};
+
 /// How many bytes align the table of a switch whose opcode stands at `offset`.
 pub(crate) const fn switch_padding(offset: usize) -> usize {
     3 - offset % 4

@@ -328,11 +328,46 @@ impl Opcode {
     /// The opcode with this name in the specification.
     #[inline]
     pub(crate) fn named(mnemonic: &[u8]) -> Option<Opcode> {
-        static BY_NAME: std::sync::LazyLock<rustc_hash::FxHashMap<&[u8], Opcode>> =
-            std::sync::LazyLock::new(|| OPCODES.iter().map(|info| (info.mnemonic.as_bytes(), info.opcode)).collect());
-        BY_NAME.get(mnemonic).copied()
+        let (key, mut slot) = name_key(mnemonic)?;
+        loop {
+            match BY_NAME[slot % BY_NAME.len()] {
+                (found, opcode) if found == key => return Some(opcode),
+                (0, _) => return None,
+                _ => slot += 1,
+            }
+        }
     }
 }
+
+/// A word of a mnemonic's length as one number, with its first slot in [`BY_NAME`].
+/// The number holds the length and both ends of the word, which overlap and so cover all of it.
+#[inline(always)]
+const fn name_key(word: &[u8]) -> Option<(u128, usize)> {
+    let (head, tail) = match (word, word.first_chunk(), word.last_chunk(), word.first_chunk(), word.last_chunk()) {
+        _ if word.len() > 15 => return None,
+        (_, Some(&head), Some(&tail), ..) => (u64::from_le_bytes(head), u64::from_le_bytes(tail) >> 8),
+        (.., Some(&head), Some(&tail)) => (u32::from_le_bytes(head) as u64, u32::from_le_bytes(tail) as u64),
+        (&[a, b, c], ..) => (u32::from_le_bytes([a, b, c, 0]) as u64, 0),
+        _ => return None,
+    };
+    let tail = tail | (word.len() as u64) << 56;
+    let hash = (head ^ tail.rotate_left(29)).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 55;
+    Some(((head as u128) << 64 | tail as u128, hash as usize))
+}
+
+/// An open-addressed table of the mnemonics. Assemblers look up every word of a listing here.
+static BY_NAME: [(u128, Opcode); 512] = {
+    let (mut table, mut row) = ([(0, Opcode::NOP); 512], 0);
+    while row < OPCODES.len() {
+        let (key, mut slot) = name_key(OPCODES[row].mnemonic.as_bytes()).unwrap();
+        while table[slot % table.len()].0 != 0 {
+            slot += 1;
+        }
+        table[slot % table.len()] = (key, OPCODES[row].opcode);
+        row += 1;
+    }
+    table
+};
 
 #[cfg(test)]
 mod tests {

@@ -3,26 +3,12 @@
 use super::lexer::Kind;
 use crate::source::{Diagnostic, Span};
 
-/// Reads the number at `start`: its kind, its end and, if it is whole, its value.
-#[inline]
-pub(super) fn lex(source: &[u8], start: usize) -> Result<(Kind, usize, i64), Box<Diagnostic>> {
-    // Nearly all numbers are a few decimal digits.
-    let (mut end, mut value) = (start, 0);
-    while let Some(digit @ b'0'..=b'9') = source.get(end).filter(|_| end - start < 18) {
-        (end, value) = (end + 1, value * 10 + i64::from(digit - b'0'));
-    }
-    let octal = source[start] == b'0' && end > start + 1;
-    if end > start && !octal && !source.get(end).is_some_and(|&byte| continues(byte)) {
-        return Ok((Kind::Int, end, value));
-    }
-    lex_any(source, start)
-}
-
 fn continues(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'.'
 }
 
-fn lex_any(source: &[u8], start: usize) -> Result<(Kind, usize, i64), Box<Diagnostic>> {
+/// Reads the number at `start`: its kind, its end and, if it is whole, its value.
+pub(super) fn lex(source: &[u8], start: usize) -> Result<(Kind, usize, i64), Box<Diagnostic>> {
     let negative = source[start] == b'-';
     let digits_start = start + usize::from(matches!(source[start], b'-' | b'+'));
     let hex = matches!(source[digits_start..], [b'0', b'x' | b'X', ..]);

@@ -134,26 +134,15 @@ pub(super) fn handle_member_tag(kind: u8) -> Tag {
     }
 }
 
-/// A flag's word is its name in lower case.
-pub(super) fn flag_letters(flag: &Flag) -> impl ExactSizeIterator<Item = u8> {
-    let on_requires = flag.mask == flags::STATIC_PHASE && flag.owners == [Owner::Requires];
-    if on_requires { "STATIC" } else { flag.name }.bytes().map(|letter| letter.to_ascii_lowercase())
-}
-
 /// The bit that `word` sets on `owner`. Classes and members accept one another's words, for improper classes.
 pub(super) fn flag_named(word: &[u8], owner: Owner) -> Option<u16> {
-    let spelt = |flag: &&Flag| flag_letters(flag).len() == word.len() && flag_letters(flag).eq(word.iter().copied());
-    let general = |flag: &&Flag| match flag.owners {
+    let fits = |flag: &Flag| match flag.owners {
         [Owner::Class] => flag.mask != flags::MODULE,
-        [Owner::Module | Owner::Requires | Owner::Resolution] => false,
+        [own @ (Owner::Module | Owner::Requires | Owner::Resolution)] => *own == owner,
         _ => true,
     };
-    let found = FLAGS.iter().filter(spelt);
-    found
-        .clone()
-        .find(|flag| flag.owners.contains(&owner) && word != b"module")
-        .or(found.clone().find(general))
-        .map(|flag| flag.mask)
+    // `static` has two rows; the later one is that of `requires`.
+    FLAGS.iter().rfind(|flag| flag.word.as_bytes() == word && fits(flag)).map(|flag| flag.mask)
 }
 
 /// Whether `word` is a keyword somewhere, but is common as the name of a member, where AsmTools takes it as one.

@@ -10,6 +10,7 @@ pub(crate) mod listing;
 pub(crate) mod messages;
 pub(crate) mod notes;
 pub(crate) mod print;
+pub(crate) mod runs;
 pub(crate) mod scan;
 
 pub use assembly::{AssembledClass, Assembly};

@@ -1,5 +1,6 @@
 //! Printing that the formats share: numbers, columns and escaped text, straight into a byte buffer.
 
+use super::runs;
 use crate::classfile::mutf8::{self, Piece};
 
 const HEX_DIGITS: &[u8; 16] = b"0123456789ABCDEF";
@@ -54,10 +55,8 @@ impl Print for Vec<u8> {
         // A copy of fixed size is a few stores, where one of any size is a call.
         const RUN: [u8; 32] = [b' '; 32];
         let end = self.len() + count;
-        while self.len() < end {
-            self.extend_from_slice(&RUN);
-        }
-        self.truncate(end);
+        self.extend_from_slice(&RUN);
+        if count > RUN.len() { self.resize(end, b' ') } else { self.truncate(end) }
     }
 
     #[inline]
@@ -90,14 +89,19 @@ impl Print for Vec<u8> {
 }
 
 fn is_visible_letter(found: char) -> bool {
-    // Hangul's fillers count as letters, but show nothing.
-    found.is_alphanumeric() && !matches!(found, '\u{115F}' | '\u{1160}' | '\u{3164}' | '\u{FFA0}')
+    match found {
+        // Kana, the common ideographs and Hangul's syllables are spared the search through all of Unicode.
+        '\u{3041}'..='\u{3096}' | '\u{30A1}'..='\u{30FA}' | '\u{4E00}'..='\u{9FFF}' | '\u{AC00}'..='\u{D7A3}' => true,
+        // Hangul's fillers count as letters, but show nothing.
+        '\u{115F}' | '\u{1160}' | '\u{3164}' | '\u{FFA0}' => false,
+        _ => found.is_alphanumeric(),
+    }
 }
 
 #[inline]
 fn escape_unless(out: &mut Vec<u8>, mut bytes: &[u8], stays: impl Fn(char) -> bool) {
     loop {
-        let (plain, rest) = bytes.split_at(plain_prefix(bytes));
+        let (plain, rest) = bytes.split_at(runs::plain(bytes));
         out.extend_from_slice(plain);
         if rest.is_empty() {
             return;
@@ -116,24 +120,6 @@ pub(crate) fn displayable(bytes: &[u8]) -> String {
     let mut out = Vec::with_capacity(bytes.len());
     out.escaped(bytes);
     String::from_utf8_lossy(&out).into_owned()
-}
-
-/// How many leading bytes are printable ASCII other than `"` and `\`.
-#[inline]
-pub(crate) fn plain_prefix(bytes: &[u8]) -> usize {
-    const ONES: u64 = u64::from_le_bytes([1; 8]);
-    let (words, tail) = bytes.as_chunks::<8>();
-    for (number, &word) in words.iter().enumerate() {
-        // Each term sets a byte's top bit for one kind of stop. Carries only disturb bytes after the first stop.
-        let word = u64::from_le_bytes(word);
-        let equals = |byte: u8| (word ^ (ONES * u64::from(byte))).wrapping_sub(ONES);
-        let stops = word | word.wrapping_add(ONES) | word.wrapping_sub(ONES * 0x20) | equals(b'"') | equals(b'\\');
-        if stops & (ONES * 0x80) != 0 {
-            return number * 8 + (stops & (ONES * 0x80)).trailing_zeros() as usize / 8;
-        }
-    }
-    words.len() * 8
-        + tail.iter().take_while(|&&byte| matches!(byte, b' '..=b'~') && byte != b'"' && byte != b'\\').count()
 }
 
 fn escape(out: &mut Vec<u8>, piece: Piece) {
@@ -159,18 +145,6 @@ fn escape(out: &mut Vec<u8>, piece: Piece) {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn every_byte_stops_a_plain_run_exactly_when_it_needs_an_escape() {
-        for byte in 0..=255 {
-            for at in 0..11 {
-                let mut text = [b'a'; 11];
-                text[at] = byte;
-                let plain = matches!(byte, b' '..=b'~') && byte != b'"' && byte != b'\\';
-                assert_eq!(plain_prefix(&text), if plain { 11 } else { at }, "byte {byte} at {at}");
-            }
-        }
-    }
 
     #[test]
     fn nothing_invisible_is_printed() {

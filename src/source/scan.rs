@@ -3,29 +3,31 @@
 use std::borrow::Cow;
 
 use super::diagnostic::{Diagnostic, Span};
+use super::runs::{self, Run};
 use crate::classfile::mutf8;
 
 /// Steps over blanks and Java comments, and returns where the next token starts.
 /// A block comment that never closes is left in place for the caller to report.
 #[inline]
 pub(crate) fn skip_blanks(source: &[u8], at: usize) -> usize {
-    let starts_token = |byte: u8| byte.is_ascii_graphic() && byte != b'/';
-    match source.get(at..).unwrap_or_default() {
-        [first, ..] if starts_token(*first) => at,
-        [b' ', second, ..] if starts_token(*second) => at + 1,
-        _ => skip_many_blanks(source, at),
+    let starts_token = |at: usize| source.get(at).is_some_and(|&byte| byte.is_ascii_graphic() && byte != b'/');
+    if starts_token(at) {
+        return at;
     }
+    // Most blanks are spaces, perhaps after one line break.
+    let next = Run::Spaces.end(source, at + usize::from(source.get(at) == Some(&b'\n')));
+    if starts_token(next) { next } else { skip_many_blanks(source, next) }
 }
 
 /// One turn of the loop is the end of a listing's line: padding, a comment, the line break and the next indentation.
 fn skip_many_blanks(source: &[u8], mut at: usize) -> usize {
     loop {
-        at = skip_spaces(source, at);
+        at = Run::Spaces.end(source, at);
         if let Some(rest @ [b'/', b'/', ..]) = source.get(at..) {
             at += memchr::memchr2(b'\n', b'\r', rest).unwrap_or(rest.len());
         }
         if source.get(at) == Some(&b'\n') {
-            at = skip_spaces(source, at + 1);
+            at = Run::Spaces.end(source, at + 1);
         }
         match source.get(at) {
             Some(b'!'..=b'.' | b'0'..=b'~') | None => return at,
@@ -38,34 +40,10 @@ fn skip_many_blanks(source: &[u8], mut at: usize) -> usize {
     }
 }
 
-/// Steps over up to 32 spaces without a loop, since they are a third of a listing.
-#[inline]
-fn skip_spaces(source: &[u8], at: usize) -> usize {
-    let leading = |half: &[u8; 16]| (u128::from_le_bytes(*half) ^ u128::from_le_bytes([b' '; 16])).trailing_zeros() / 8;
-    match source.get(at..at + 32).map(|window| window.as_chunks().0) {
-        Some([first, second]) if leading(first) == 16 => at + 16 + leading(second) as usize,
-        Some([first, _]) => at + leading(first) as usize,
-        _ => at,
-    }
-}
-
 /// Where the run of ASCII letters, digits and underscores from `at` on ends.
 #[inline]
-pub(crate) fn word_end(source: &[u8], mut at: usize) -> usize {
-    const ONES: u64 = u64::from_le_bytes([1; 8]);
-    while let Some(&chunk) = source[at..].first_chunk() {
-        // A byte's top bit says whether it is in a range. Carries only disturb bytes after one that is not ASCII.
-        let within = |bytes: u64, low: u64, high: u64| {
-            bytes.wrapping_add(ONES * (0x80 - low)) & !bytes.wrapping_add(ONES * (0x7F - high))
-        };
-        let bytes = u64::from_le_bytes(chunk);
-        let fit = within(bytes | (ONES * 0x20), 0x61, 0x7A) | within(bytes, 0x30, 0x39) | within(bytes, 0x5F, 0x5F);
-        match (!fit | bytes) & (ONES * 0x80) {
-            0 => at += 8,
-            stops => return at + stops.trailing_zeros() as usize / 8,
-        }
-    }
-    at + source[at..].iter().take_while(|&&byte| byte.is_ascii_alphanumeric() || byte == b'_').count()
+pub(crate) fn word_end(source: &[u8], at: usize) -> usize {
+    Run::Word.end(source, at)
 }
 
 /// The length of the comment or unusual blank that `rest` starts with, or 0.
@@ -132,7 +110,7 @@ pub(crate) fn unexpected_character(source: &[u8], at: usize) -> Diagnostic {
 pub(crate) fn string_end(source: &[u8], start: usize) -> Result<(usize, bool), Diagnostic> {
     let (mut at, mut plain) = (start, true);
     loop {
-        at += super::print::plain_prefix(&source[at.min(source.len())..]);
+        at += runs::plain(&source[at.min(source.len())..]);
         match source.get(at) {
             Some(b'"') => return Ok((at, plain)),
             None | Some(b'\n' | b'\r') => {
@@ -152,7 +130,7 @@ pub(crate) fn string_end(source: &[u8], start: usize) -> Result<(usize, bool), D
 pub(crate) fn unescape(source: &[u8], span: Span) -> Result<Cow<'_, [u8]>, Diagnostic> {
     let (mut at, end) = (span.range().start, span.range().end);
     let source = &source[..end];
-    if super::print::plain_prefix(&source[at..]) == end - at {
+    if runs::plain(&source[at..]) == end - at {
         return Ok(Cow::Borrowed(&source[at..]));
     }
     let mut out = Vec::with_capacity(end - at);
@@ -220,17 +198,6 @@ mod tests {
     fn legacy_bytes_harm_a_string_but_not_a_comment() {
         assert_eq!(unescaped(b"caf\xE9").unwrap_err(), "byte 0xE9 is not UTF-8");
         assert_eq!(skip_blanks(b"// caf\xE9\r/* \xFF */\xC2\xA0x", 0), 17);
-    }
-
-    #[test]
-    fn every_byte_ends_a_word_exactly_when_it_is_no_part_of_one() {
-        for byte in 0..=255_u8 {
-            for at in 0..11 {
-                let mut text = *b"aZ_09zA_a9Z";
-                text[at] = byte;
-                assert_eq!(word_end(&text, 0), if byte.is_ascii_alphanumeric() || byte == b'_' { 11 } else { at });
-            }
-        }
     }
 
     #[test]

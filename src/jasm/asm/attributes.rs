@@ -13,6 +13,9 @@ use crate::jasm::lexer::Kind;
 use crate::jasm::syntax;
 use crate::source::{Diagnostic, Span};
 
+/// The first words of the clauses that any owner of attributes may have.
+pub(super) const COMMON_CLAUSES: [&[u8]; 5] = [b"Attribute", b"attribute_order", b"empty", b"Synthetic", b"Deprecated"];
+
 /// An attribute under construction.
 pub(super) struct Draft {
     /// `None` for a raw attribute.
@@ -122,7 +125,7 @@ impl Parser<'_> {
     /// Reads a clause that any owner of attributes may have, if one stands here.
     pub fn common_clause(&mut self, set: &mut AttributeSet) -> Parsed<bool> {
         let (start, word) = (self.token, self.word());
-        if !matches!(word, b"Attribute" | b"attribute_order" | b"empty" | b"Synthetic" | b"Deprecated") {
+        if !COMMON_CLAUSES.contains(&word) {
             return Ok(false);
         }
         self.bump();

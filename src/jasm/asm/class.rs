@@ -104,8 +104,8 @@ impl<'s> Parser<'s> {
         } else {
             let attributes =
                 AttributeKind::ALL.iter().filter(|kind| kind.allowed_in(Place::Class)).map(|kind| kind.name());
-            let words = STATEMENTS.into_iter().chain(syntax::MODULE_DIRECTIVES).chain(attributes).map(Vec::from);
-            let flags = FLAGS.iter().map(|flag| syntax::flag_letters(flag).collect());
+            let words = STATEMENTS.into_iter().chain(syntax::MODULE_DIRECTIVES).chain(attributes);
+            let flags = FLAGS.iter().map(|flag| flag.word);
             Err(self.expected_one_of("`Field`, `Method` or another declaration", words.chain(flags)))
         }
     }

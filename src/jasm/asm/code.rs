@@ -1,6 +1,6 @@
 //! A method's body: its statements, and the `Code` attribute that they add up to.
 
-use super::attributes::AttributeSet;
+use super::attributes::{AttributeSet, COMMON_CLAUSES};
 use super::chunk::Chunk;
 use super::frames::Frames;
 use super::handlers::Handlers;
@@ -100,19 +100,15 @@ impl<'s> Parser<'s> {
             }
             _ => return Err(self.expected("an instruction")),
         }
-        let word = self.word();
-        if self.peek_byte() == b':' {
-            self.resume_at(self.peek().end as usize);
+        let (word, before) = (self.spelling(start), self.position());
+        self.bump();
+        if self.eat(Kind::Colon) {
             return self.table_or_label(start, body);
         }
         let offset = body.code.len();
         if let Some(opcode) = Opcode::named(word) {
-            self.bump();
             self.instruction(opcode, false, start, body)?;
-        } else if self.common_clause(&mut body.attributes)? {
-            return Ok(());
         } else {
-            self.bump();
             match word {
                 b"stack_frame_type" | b"frame_type" | b"entry_type" => self.frame_type(start, body)?,
                 b"locals_map" | b"stack_map" | b"unset_fields" => self.frame_items(start, body)?,
@@ -120,6 +116,10 @@ impl<'s> Parser<'s> {
                 b"catch" => self.handler(start, body)?,
                 b"var" | b"type" => self.begin_variables(word == b"type", body)?,
                 b"endvar" | b"endtype" => self.end_variables(word == b"endtype", body)?,
+                _ if COMMON_CLAUSES.contains(&word) => {
+                    self.return_to(before);
+                    return self.common_clause(&mut body.attributes).map(drop);
+                }
                 _ => self.unusual_instruction(start, body)?,
             }
         }

@@ -72,12 +72,15 @@ impl<'s> Parser<'s> {
     #[inline]
     pub fn eat_tag(&mut self) -> Option<Tag> {
         let tag = syntax::tag_named(self.word())?;
-        let starts_value = match self.peek_byte() {
-            b':' | b';' | b',' | b'{' | b'}' | b'=' | b']' | b'@' => false,
-            b'.' => self.peek().kind == Kind::Real,
-            _ => true,
-        };
-        starts_value.then(|| self.accept(tag))
+        let before = self.position();
+        self.bump();
+        let Token { kind, .. } = self.token;
+        let starts_value = self.token.is_name() && self.word() != b"]"
+            || matches!(kind, Kind::Int | Kind::Bits | Kind::Long | Kind::Real | Kind::Invalid);
+        if !starts_value {
+            self.return_to(before);
+        }
+        starts_value.then_some(tag)
     }
 
     /// A constant whose tag the context implies. Another tag is written as given, with a warning.

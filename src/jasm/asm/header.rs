@@ -84,8 +84,8 @@ impl Parser<'_> {
         }
         let start = self.token;
         if !has_keyword && self.at(Kind::Word) && !self.at_class_name() {
-            let flags = Owner::Class.flags().map(|flag| syntax::flag_letters(flag).collect::<Vec<_>>());
-            return Err(self.expected_one_of("`class`, `interface` or `module`", flags.chain([b"class".to_vec()])));
+            let flags = Owner::Class.flags().map(|flag| flag.word);
+            return Err(self.expected_one_of("`class`, `interface` or `module`", flags.chain(["class"])));
         }
         class.named = match start.kind {
             Kind::Index => self.literal_index()?,

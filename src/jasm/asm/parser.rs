@@ -80,10 +80,26 @@ impl<'s> Parser<'s> {
     }
 
     /// Moves to the next token, and returns the one left behind.
+    #[inline(always)]
     pub fn bump(&mut self) -> Token {
+        let token = self.token;
+        self.advance();
+        token
+    }
+
+    #[inline(never)]
+    fn advance(&mut self) {
         self.previous_end = self.token.end;
-        let next = self.after(self.token);
-        std::mem::replace(&mut self.token, next)
+        match lexer::common_token(self.source, self.token.end as usize) {
+            Some(token) => self.token = token,
+            None => self.advance_slowly(),
+        }
+    }
+
+    /// Apart from [`Parser::advance`], so that its common case has no registers to save.
+    #[inline(never)]
+    fn advance_slowly(&mut self) {
+        self.token = self.peek();
     }
 
     /// Moves past the current token, which stands for `meaning`.
@@ -93,7 +109,6 @@ impl<'s> Parser<'s> {
         meaning
     }
 
-    #[inline]
     pub fn after(&self, token: Token) -> Token {
         lexer::token_at(self.source, token.end as usize)
     }
@@ -102,10 +117,13 @@ impl<'s> Parser<'s> {
         self.after(self.token)
     }
 
-    /// The first byte of the next token, which settles most questions about it without lexing it.
+    /// The first byte of the next token, which is cheap to tell where no blank comes between.
     #[inline]
     pub fn peek_byte(&self) -> u8 {
-        self.source.get(scan::skip_blanks(self.source, self.token.end as usize)).copied().unwrap_or(b';')
+        match self.source.get(self.token.end as usize) {
+            Some(&mark @ (b'.' | b':' | b';')) => mark,
+            _ => self.source.get(self.peek().start as usize).copied().unwrap_or(b';'),
+        }
     }
 
     pub fn position(&self) -> Position {
@@ -257,20 +275,25 @@ impl<'s> Parser<'s> {
     }
 
     /// A word or a string, in modified UTF-8.
-    #[inline]
+    #[inline(always)]
     pub fn text(&mut self, what: &str) -> Parsed<Cow<'s, [u8]>> {
-        let spelling = self.spelling(self.token);
+        let (start, end) = (self.token.start as usize, self.token.end as usize);
         let text = match self.token.kind {
-            Kind::Word if spelling.is_ascii() => Cow::Borrowed(spelling),
-            Kind::PlainString => Cow::Borrowed(&spelling[1..spelling.len() - 1]),
-            Kind::Word => Cow::Owned(mutf8::encode(&String::from_utf8_lossy(spelling)).into_owned()),
-            Kind::String => {
-                scan::unescape(self.source, Span::new(self.token.start as usize + 1, self.token.end as usize - 1))?
-            }
+            Kind::Word if self.token.value == 0 => &self.source[start..end],
+            Kind::PlainString => &self.source[start + 1..end - 1],
+            _ => return self.encoded_text(what),
+        };
+        Ok(self.accept(Cow::Borrowed(text)))
+    }
+
+    fn encoded_text(&mut self, what: &str) -> Parsed<Cow<'s, [u8]>> {
+        let Token { kind, start, end, .. } = self.token;
+        let text = match kind {
+            Kind::Word => Cow::Owned(mutf8::encode(&String::from_utf8_lossy(self.word())).into_owned()),
+            Kind::String => scan::unescape(self.source, Span::new(start as usize + 1, end as usize - 1))?,
             _ => return Err(self.expected(what)),
         };
-        self.bump();
-        Ok(text)
+        Ok(self.accept(text))
     }
 
     /// Bytes in braces: numbers and strings, with or without separators.

@@ -124,8 +124,8 @@ impl<'p, 's> Pool<'p, 's> {
 
     fn occupy(&mut self, index: usize, id: Id) {
         let end = index + self.value(id).tag().slots();
-        if self.slots.len() < end {
-            self.slots.resize(end, Slot::Free);
+        while self.slots.len() < end {
+            self.slots.push(Slot::Free);
         }
         self.slots[end - 1] = Slot::Unusable;
         self.slots[index] = Slot::Holds(id);
@@ -137,22 +137,26 @@ impl<'p, 's> Pool<'p, 's> {
         self.find(id).unwrap_or_else(|| self.add(id))
     }
 
-    #[inline]
+    #[inline(always)]
     fn find(&mut self, id: Id) -> Option<u16> {
-        if let Some(index) = id.as_literal() {
-            return Some(index);
+        match id.as_literal().unwrap_or_else(|| self.indices[id.number()]) {
+            0 if id == Id::NONE => Some(0),
+            0 if self.declared_keys.is_empty() => None,
+            0 => self.find_declared(id),
+            index => Some(index),
         }
-        if self.indices[id.number()] == 0 && !self.declared_keys.is_empty() {
-            let key = self.key(self.value(id), false)?;
-            self.indices[id.number()] = *self.declared_keys.get(&key)?;
-        }
-        Some(self.indices[id.number()]).filter(|&index| index != 0)
+    }
+
+    fn find_declared(&mut self, id: Id) -> Option<u16> {
+        let key = self.key(self.value(id), false)?;
+        self.indices[id.number()] = *self.declared_keys.get(&key)?;
+        Some(self.indices[id.number()])
     }
 
     fn add(&mut self, id: Id) -> u16 {
         let width = self.value(id).tag().slots();
         let mut index = self.first_free[width - 1];
-        while self.slots.iter().skip(index).take(width).any(|&slot| slot != Slot::Free) {
+        while index < self.slots.len() && self.slots[index..].iter().take(width).any(|&slot| slot != Slot::Free) {
             index += 1;
         }
         self.first_free[width - 1] = index;

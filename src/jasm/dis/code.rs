@@ -1,6 +1,6 @@
 //! A method's body: its lines, their labels, and the statements between the instructions.
 
-use super::plan::{Event, Piece, Plan, at};
+use super::plan::{Event, Plan, at};
 use super::printer::Printer;
 use super::style::LABEL_MARK;
 use crate::classfile::attribute::Place;
@@ -22,23 +22,17 @@ impl<'p> Printer<'p> {
         let notes = &self.options.notes[self.options.notes.partition_point(|note| usize::from(note.0) < method)..];
         let mut notes = notes.iter().take_while(|note| usize::from(note.0) == method).peekable();
         let mut events = &plan.events[..];
-        for piece in &plan.pieces {
-            let offset = match piece {
-                Piece::Instruction(instruction) => instruction.offset,
-                Piece::Bytes(offset, ..) => *offset as u32,
-            };
-            let start = self.begin_piece(offset, plan, &mut events, self.style.offsets);
-            self.out.pad(start, WORD_COLUMN);
-            match piece {
-                Piece::Instruction(instruction) => self.instruction(instruction, start, plan),
-                &Piece::Bytes(offset, length, error) => {
-                    self.bytecode(&code.bytes[offset..offset + length], start, error)
-                }
-            }
-            while let Some((.., note)) = notes.next_if(|note| note.1 <= offset) {
+        let (mut offset, always_mark) = (0, self.style.offsets);
+        while offset < code.bytes.len() {
+            let is_bare = plan.offsets[offset] == at::BOUNDARY && !always_mark;
+            let start =
+                if is_bare { self.out.len() } else { self.begin_piece(offset as u32, plan, &mut events, always_mark) };
+            let length = self.instruction(code, offset, start, plan);
+            while let Some((.., note)) = notes.next_if(|note| note.1 as usize <= offset) {
                 self.remark(note);
             }
             self.end(";");
+            offset += length;
         }
         let start = self.begin_piece(code.bytes.len() as u32, plan, &mut events, false);
         if self.out.len() > start {
@@ -54,8 +48,8 @@ impl<'p> Printer<'p> {
     fn begin_piece(&mut self, offset: u32, plan: &Plan, events: &mut &[(u32, Event, u32)], always_mark: bool) -> usize {
         let flags = plan.offsets[offset as usize];
         let mut label = Some(offset).filter(|_| flags & at::LABEL != 0);
-        if events.first().is_some_and(|event| event.0 == offset) {
-            let (here, later) = events.split_at(events.partition_point(|event| event.0 == offset));
+        if flags & at::EVENT != 0 {
+            let (here, later) = events.split_at(events.iter().take_while(|event| event.0 == offset).count());
             *events = later;
             here.chunk_by(|a, b| a.1 == b.1).for_each(|group| self.events(group, plan, &mut label));
         }
@@ -104,8 +98,15 @@ impl<'p> Printer<'p> {
     }
 
     /// Begins a statement's line, up to its operands.
+    #[inline(always)]
     pub fn statement(&mut self, word: &str, label: &mut Option<u32>) {
         let start = self.label(label);
+        self.first_word(word, start);
+    }
+
+    /// Continues the line that starts at `start` up to its operands.
+    #[inline(always)]
+    pub fn first_word(&mut self, word: &str, start: usize) {
         self.out.pad(start, WORD_COLUMN);
         self.text(word);
         self.out.pad(start, OPERAND_COLUMN);

@@ -96,9 +96,17 @@ impl Printer<'_> {
 
     #[inline]
     pub fn tag_and_value(&mut self, index: u16, depth: usize) {
+        let (from, to) = self.printed[usize::from(index)].tagged;
+        if from < to {
+            return self.out.extend_from_within(self.start + from as usize..self.start + to as usize);
+        }
+        let from = self.printed_size() as u32;
         self.text(self.pool.tag(index).map_or("", syntax::tag_word));
         self.out.push(b' ');
         self.value(index, depth);
+        if self.printed[usize::from(index)].bare != (0, 0) {
+            self.printed[usize::from(index)].tagged = (from, self.printed_size() as u32);
+        }
     }
 
     pub fn word_or_string(&mut self, text: &[u8]) {
@@ -112,11 +120,11 @@ impl Printer<'_> {
     /// Prints a value, by copying where it has been printed before. `depth` counts the dynamic constants around it.
     #[inline]
     fn value(&mut self, index: u16, depth: usize) {
-        let (from, to) = self.printed[usize::from(index)];
+        let (from, to) = self.printed[usize::from(index)].bare;
         if from < to {
-            return self.out.extend_from_within(from..to);
+            return self.out.extend_from_within(self.start + from as usize..self.start + to as usize);
         }
-        let start = self.out.len();
+        let from = self.printed_size() as u32;
         match self.pool.get(index) {
             // Its indent depends on where it stands.
             Some(Constant::Dynamic(number, member) | Constant::InvokeDynamic(number, member)) => {
@@ -125,7 +133,7 @@ impl Printer<'_> {
             Some(constant) => self.spell(constant),
             None => {}
         }
-        self.printed[usize::from(index)] = (start, self.out.len());
+        self.printed[usize::from(index)].bare = (from, self.printed_size() as u32);
     }
 
     fn spell(&mut self, constant: Constant) {

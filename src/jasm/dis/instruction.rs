@@ -1,27 +1,76 @@
 //! Instructions and their operands.
 
 use super::code::{OPERAND_COLUMN, WORD_COLUMN};
-use super::plan::Plan;
+use super::plan::{Plan, undecodable_length};
 use super::printer::Printer;
-use crate::classfile::opcode::Form;
-use crate::classfile::{Error, Instruction, Opcode, Operands, Switch};
+use crate::classfile::instruction::LENGTHS;
+use crate::classfile::opcode::{Form, OPCODES};
+use crate::classfile::{Code, Error, Instruction, Opcode, Operands, Switch};
 use crate::source::notes::array_type_name;
 use crate::source::print::Print;
 
+/// The start of each opcode's line and its length: the indent, the mnemonic and, before operands, the padding.
+/// Copying a row of fixed size and cutting it short is far cheaper than putting it together.
+static LINE_STARTS: [([u8; 32], u8); OPCODES.len()] = {
+    let (mut rows, mut opcode) = ([([b' '; 32], OPERAND_COLUMN as u8); OPCODES.len()], 0);
+    while opcode < OPCODES.len() {
+        let (mnemonic, row) = (OPCODES[opcode].mnemonic.as_bytes(), &mut rows[opcode]);
+        row.0.split_at_mut(WORD_COLUMN).1.split_at_mut(mnemonic.len()).0.copy_from_slice(mnemonic);
+        if matches!(OPCODES[opcode].form, Form::None | Form::ImpliedLocal(_)) {
+            row.1 = (WORD_COLUMN + mnemonic.len()) as u8;
+        }
+        opcode += 1;
+    }
+    rows
+};
+
 impl Printer<'_> {
-    /// Prints an instruction without its `;`, on the line that starts at `start`.
-    #[inline]
-    pub fn instruction(&mut self, instruction: &Instruction, start: usize, plan: &Plan) {
-        let info = instruction.info();
-        let as_ldc = self.style.canonical && instruction.opcode == Opcode::LDC_W;
-        self.text(if as_ldc { "ldc" } else { info.mnemonic });
-        if matches!(info.form, Form::None | Form::ImpliedLocal(_)) {
-            return;
+    /// Prints the instruction at `offset` without its `;`, on the line that starts at `start`. Returns its length.
+    #[inline(always)]
+    pub fn instruction(&mut self, code: &Code, offset: usize, start: usize, plan: &Plan) -> usize {
+        let opcode = Opcode(code.bytes[offset]);
+        if LENGTHS[usize::from(opcode.0)] == 1 {
+            self.mnemonic(opcode, start);
+            return 1;
         }
-        if instruction.wide {
-            self.text("_w");
+        match Instruction::decode(code.bytes, offset) {
+            Ok(instruction) => {
+                let as_ldc = self.style.canonical && opcode == Opcode::LDC_W;
+                if instruction.wide {
+                    self.first_word(&format!("{}_w", instruction.info().mnemonic), start);
+                } else {
+                    self.mnemonic(if as_ldc { Opcode::LDC } else { opcode }, start);
+                }
+                self.operands(&instruction, plan);
+                instruction.length as usize
+            }
+            Err(error) => {
+                let length = undecodable_length(code.bytes, offset, error);
+                self.bytecode(
+                    &code.bytes[offset..offset + length],
+                    start,
+                    Error::new(code.offset + error.offset, error.kind),
+                );
+                length
+            }
         }
-        self.out.pad(start, OPERAND_COLUMN);
+    }
+
+    #[inline(always)]
+    fn mnemonic(&mut self, opcode: Opcode, start: usize) {
+        let (row, length) = &LINE_STARTS[usize::from(opcode.0)];
+        if self.out.len() == start {
+            self.out.extend_from_slice(row);
+            return self.out.truncate(start + usize::from(*length));
+        }
+        self.out.pad(start, WORD_COLUMN);
+        let end = self.out.len() + usize::from(*length) - WORD_COLUMN;
+        self.out.extend_from_slice(&row[WORD_COLUMN..]);
+        self.out.truncate(end);
+    }
+
+    #[inline(always)]
+    fn operands(&mut self, instruction: &Instruction, plan: &Plan) {
         match instruction.operands {
             Operands::Local(slot) => self.out.number(slot),
             Operands::Immediate(value) => self.out.number(value),
@@ -33,7 +82,7 @@ impl Printer<'_> {
             }
             Operands::Invoke(index, [count, reserved]) => {
                 self.tagged(index);
-                if info.form == Form::InterfaceMethod || [count, reserved] != [0, 0] {
+                if instruction.info().form == Form::InterfaceMethod || [count, reserved] != [0, 0] {
                     self.next_operand(count.into());
                 }
                 if reserved != 0 {
@@ -83,10 +132,9 @@ impl Printer<'_> {
     }
 
     /// Bytes that are no instruction. They may hide a pool index.
-    pub fn bytecode(&mut self, bytes: &[u8], start: usize, error: Error) {
+    fn bytecode(&mut self, bytes: &[u8], start: usize, error: Error) {
         self.pin();
-        self.text("bytecode");
-        self.out.pad(start, OPERAND_COLUMN);
+        self.first_word("bytecode", start);
         for (position, &byte) in bytes.iter().enumerate() {
             self.text(if position == 0 { "0x" } else { ", 0x" });
             self.out.hex(byte.into(), 2);

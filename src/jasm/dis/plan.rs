@@ -5,6 +5,8 @@ use super::attributes::Sorted;
 use super::printer::{Checked, Mode, Printer};
 use crate::classfile::attribute::AttributeKind;
 use crate::classfile::frame::{Frame, Item};
+use crate::classfile::instruction::LENGTHS;
+use crate::classfile::opcode::Flow;
 use crate::classfile::{Code, Error, ErrorKind, Instruction, Opcode};
 use crate::jasm::syntax;
 
@@ -16,6 +18,8 @@ pub(super) mod at {
     pub const LABEL: u8 = 2;
     /// It is marked `<offset>:`, for the tables.
     pub const MARK: u8 = 4;
+    /// Some statements precede its instruction.
+    pub const EVENT: u8 = 8;
 }
 
 /// A statement that stands before the instruction at its offset. At one offset they come in this order.
@@ -37,17 +41,8 @@ pub(super) const VARIABLE_TABLES: [(AttributeKind, Event, Event); 2] = [
     (AttributeKind::LocalVariableTypeTable, Event::Type, Event::EndType),
 ];
 
-/// An instruction, or bytes that are none.
-#[derive(Clone, Copy)]
-pub(super) enum Piece<'a> {
-    Instruction(Instruction<'a>),
-    /// The offset and length, and the reason.
-    Bytes(usize, usize, Error),
-}
-
 #[derive(Default)]
 pub(super) struct Plan<'a> {
-    pub pieces: Vec<Piece<'a>>,
     /// The flags of [`at`], for each offset up to and including the end.
     pub offsets: Vec<u8>,
     /// Each with its offset and the number of its handler, frame, variable or line, in the order of printing.
@@ -61,6 +56,14 @@ pub(super) struct Plan<'a> {
     /// The rows of each variable table that is dissolved.
     pub variables: [Vec<[u16; 5]>; 2],
     spans: Vec<(u16, u16, u16)>,
+    targets: Vec<i64>,
+}
+
+/// How many bytes at `offset` are printed raw because of `error`.
+pub(super) fn undecodable_length(code: &[u8], offset: usize, error: Error) -> usize {
+    // A switch whose table is too long has a wrong count, and the code may go on after its opcode.
+    let is_switch = matches!(Opcode(code[offset]), Opcode::TABLESWITCH | Opcode::LOOKUPSWITCH);
+    if error.kind == ErrorKind::Truncated && !is_switch { code.len() - offset } else { 1 }
 }
 
 /// The frames of a table, each with its offset.
@@ -89,30 +92,29 @@ impl<'a> Plan<'a> {
         }
     }
 
-    fn decode(&mut self, code: &'a [u8], file_offset: usize) {
-        self.pieces.clear();
+    /// Finds the boundaries, and labels the branch targets.
+    fn decode(&mut self, code: &[u8]) {
         self.offsets.clear();
         self.offsets.resize(code.len() + 1, 0);
+        self.targets.clear();
         let mut offset = 0;
-        while offset < code.len() {
+        while let Some(&opcode) = code.get(offset) {
             self.offsets[offset] = at::BOUNDARY;
-            let (piece, length) = match Instruction::decode(code, offset) {
-                Ok(instruction) => (Piece::Instruction(instruction), instruction.length as usize),
-                Err(error) => {
-                    // A switch whose table is too long has a wrong count, and the code may go on after its opcode.
-                    let is_switch = matches!(Opcode(code[offset]), Opcode::TABLESWITCH | Opcode::LOOKUPSWITCH);
-                    let length = if error.kind == ErrorKind::Truncated && !is_switch { code.len() - offset } else { 1 };
-                    (Piece::Bytes(offset, length, Error::new(file_offset + error.offset, error.kind)), length)
-                }
+            let goes_straight_on = Opcode(opcode).info().is_some_and(|info| info.flow == Flow::Next);
+            offset += match LENGTHS[usize::from(opcode)] {
+                length @ 1.. if goes_straight_on => length.into(),
+                _ => match Instruction::decode(code, offset) {
+                    Ok(instruction) => {
+                        instruction.for_each_target(|target| self.targets.push(target));
+                        instruction.length as usize
+                    }
+                    Err(error) => undecodable_length(code, offset, error),
+                },
             };
-            self.pieces.push(piece);
-            offset += length;
         }
         self.offsets[code.len()] = at::BOUNDARY;
-        for number in 0..self.pieces.len() {
-            if let Piece::Instruction(instruction) = self.pieces[number] {
-                instruction.for_each_target(|target| self.name(target, at::LABEL));
-            }
+        while let Some(target) = self.targets.pop() {
+            self.name(target, at::LABEL);
         }
     }
 
@@ -208,7 +210,7 @@ impl<'p> Printer<'p> {
 
     pub fn plan(&self, code: &Code<'p>, sorted: &Sorted<'p>, plan: &mut Plan<'p>) {
         let style = self.style;
-        plan.decode(code.bytes, code.offset);
+        plan.decode(code.bytes);
         plan.events.clear();
         plan.place_handlers(code);
         plan.frames.clear();
@@ -260,5 +262,8 @@ impl<'p> Printer<'p> {
             TargetItem::Number(_) => {}
         });
         plan.events.sort_unstable();
+        for &(offset, ..) in &plan.events {
+            plan.offsets[offset as usize] |= at::EVENT;
+        }
     }
 }

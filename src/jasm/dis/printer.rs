@@ -2,10 +2,10 @@
 
 use super::style::Style;
 use super::survey::Survey;
-use crate::classfile::flags::Owner;
+use crate::classfile::flags::{FLAGS, Owner};
 use crate::classfile::reader::{Reader, Table};
 use crate::classfile::{Attribute, ClassFile, Pool};
-use crate::jasm::{DisassembleOptions, syntax};
+use crate::jasm::DisassembleOptions;
 use crate::limits;
 use crate::source::notes::Notes;
 use crate::source::print::Print;
@@ -23,6 +23,13 @@ pub(super) enum Mode {
     Terse,
 }
 
+/// Where in the class's text a constant's value has been printed, to be copied from.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Printed {
+    pub bare: (u32, u32),
+    pub tagged: (u32, u32),
+}
+
 pub(super) struct Printer<'p> {
     pub class: &'p ClassFile<'p>,
     pub pool: &'p Pool<'p>,
@@ -35,8 +42,7 @@ pub(super) struct Printer<'p> {
     pub out: &'p mut Vec<u8>,
     /// Where the class's text starts in `out`.
     pub start: usize,
-    /// Where each constant's value has been printed, to be copied from.
-    pub printed: Vec<(usize, usize)>,
+    pub printed: Vec<Printed>,
     pub used_bootstraps: Vec<bool>,
     /// The package that class names leave out, with its final slash.
     pub package: &'p [u8],
@@ -57,7 +63,7 @@ impl<'p> Printer<'p> {
             needed: if survey.needs_pool { mode.max(Mode::Exact) } else { mode },
             start: out.len(),
             out,
-            printed: vec![(0, 0); class.pool.count()],
+            printed: vec![Printed::default(); class.pool.count()],
             used_bootstraps: vec![false; survey.bootstraps.len()],
             survey,
             package: &[],
@@ -84,20 +90,20 @@ impl<'p> Printer<'p> {
         self.needed > self.mode
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn text(&mut self, text: &str) {
         self.out.text(text);
     }
 
     /// Starts a line.
-    #[inline]
+    #[inline(always)]
     pub fn line(&mut self, indent: usize, text: &str) {
         self.out.spaces(indent);
         self.out.text(text);
     }
 
     /// Ends a line with `text` and its comment.
-    #[inline]
+    #[inline(always)]
     pub fn end(&mut self, text: &str) {
         self.out.text(text);
         if !self.comment.is_empty() {
@@ -106,6 +112,7 @@ impl<'p> Printer<'p> {
         self.out.push(b'\n');
     }
 
+    #[inline(never)]
     fn flush_comment(&mut self) {
         const COMMENT_COLUMN: usize = 48;
         let window = self.out.len().saturating_sub(COMMENT_COLUMN).max(self.start);
@@ -152,7 +159,7 @@ impl<'p> Printer<'p> {
         print(self);
         if applies && self.style.asmtools {
             let lines = self.out.split_off(start);
-            self.printed.fill((0, 0));
+            self.printed.fill(Printed::default());
             for line in lines.split_inclusive(|&byte| byte == b'\n').filter(|_| !self.style.no_comments) {
                 self.out.text(if line == b"\n" { "" } else { "//" });
                 self.out.extend_from_slice(line);
@@ -163,11 +170,9 @@ impl<'p> Printer<'p> {
     /// Prints each flag with a space after it. Bits that mean nothing on `owner`, and `numeric`, come as a number.
     pub fn flags(&mut self, owner: Owner, flags: u16, numeric: u16) {
         let named = flags & owner.mask() & !numeric;
-        if named != 0 {
-            for flag in owner.flags().filter(|flag| named & flag.mask != 0) {
-                self.out.extend(syntax::flag_letters(flag));
-                self.out.push(b' ');
-            }
+        for flag in FLAGS.iter().filter(|flag| named & flag.mask != 0 && flag.owners.contains(&owner)) {
+            self.text(flag.word);
+            self.out.push(b' ');
         }
         if flags != named {
             self.text("0x");

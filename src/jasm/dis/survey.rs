@@ -9,7 +9,7 @@ use crate::classfile::reader::Table;
 use crate::classfile::walk::check_layout;
 use crate::classfile::{ClassFile, Constant, Pool};
 use crate::limits;
-use crate::source::print::plain_prefix;
+use crate::source::runs;
 
 /// One entry of `BootstrapMethods`.
 #[derive(Clone, Copy)]
@@ -135,7 +135,7 @@ impl<'a> Survey<'a> {
 }
 
 fn is_well_formed(text: &[u8]) -> bool {
-    let rest = &text[plain_prefix(text)..];
+    let rest = &text[runs::plain(text)..];
     rest.is_empty() || mutf8::pieces(rest).all(|piece| !matches!(piece, Piece::Byte(_)))
 }
 

@@ -4,6 +4,7 @@ use super::handler_offset;
 use super::handlers::Catch;
 use super::machine::{Machine, Mode, ensure, fault};
 use crate::classfile::attribute::AttributeKind;
+use crate::classfile::instruction::LENGTHS;
 use crate::classfile::opcode::Form;
 use crate::classfile::{ErrorKind, Handler, Instruction, Opcode};
 use crate::verify::finding::{Checked, require};
@@ -22,24 +23,6 @@ pub(in crate::verify) mod mark {
     /// Type inference has come by here.
     pub const REACHED: u8 = 16;
 }
-
-/// For each opcode, the length of its instruction, or 0 if that varies or there is none.
-static LENGTHS: [u8; 256] = {
-    let (mut lengths, mut byte) = ([0; 256], 0);
-    while byte < crate::classfile::opcode::OPCODES.len() {
-        lengths[byte] = match crate::classfile::opcode::OPCODES[byte].form {
-            Form::None | Form::ImpliedLocal(_) => 1,
-            Form::Local | Form::Byte | Form::NarrowConstant | Form::ArrayType => 2,
-            Form::Increment | Form::Short | Form::Branch => 3,
-            Form::Constant | Form::Class | Form::Field | Form::Method => 3,
-            Form::Dimensions => 4,
-            Form::InterfaceMethod | Form::CallSite | Form::WideBranch => 5,
-            Form::TableSwitch | Form::LookupSwitch | Form::Wide => 0,
-        };
-        byte += 1;
-    }
-    lengths
-};
 
 /// HotSpot's type checker steps over the opcodes that its interpreter uses internally, and refuses them only later.
 /// Their lengths therefore decide whether a misplaced table is noticed first, which is another class of error.
