@@ -4,14 +4,14 @@
 //!
 //! | Module | Job |
 //! | --- | --- |
+//! | [`jasm`], [`jcod`], [`ccode`] | One text format each: text in, bytes out, and back. |
 //! | [`verify`] | The JVM's verdict on a class, and the computation of frames. |
 //! | [`archive`] | Directories, jars, jmods and jimages as named entries; the class path and the JDK. |
-//! | [`jcod`], [`ccode`] | The byte-level languages: text in, bytes out, and back. |
 //! | [`source`] | Source text, spans, diagnostics, and the literals that the formats share. |
 //! | [`classfile`] | The binary format: pool, opcodes, flags, descriptors, attributes, and the reader. |
 
-// TODO: remove once every layer has its callers.
-#![allow(dead_code, unused_imports)]
+// What only the command line calls is unused without it.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 pub mod archive;
 pub mod ccode;

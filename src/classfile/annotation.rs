@@ -52,28 +52,23 @@ pub(crate) struct TargetKind {
     pub tag: u8,
     /// The name that javac, `javap` and `java.lang.classfile` give the value.
     pub name: &'static str,
-    /// The specification's name for the `target_info`.
-    pub info: &'static str,
     /// The items of the `target_info`.
     pub layout: Layout,
 }
 
-type TargetInfo = (&'static str, Layout);
+const TYPE_PARAMETER: Layout = &[u1("type_parameter_index")];
+const SUPERTYPE: Layout = &[u2("supertype_index")];
+const BOUND: Layout = &[u1("type_parameter_index"), u1("bound_index")];
+const EMPTY: Layout = &[];
+const FORMAL_PARAMETER: Layout = &[u1("formal_parameter_index")];
+const THROWS: Layout = &[u2("throws_type_index")];
+const LOCAL_VARIABLE: Layout = &[list("table_length", "table", "range", &[u2("start_pc"), u2("length"), u2("index")])];
+const CATCH: Layout = &[u2("exception_table_index")];
+const OFFSET: Layout = &[u2("offset")];
+const TYPE_ARGUMENT: Layout = &[u2("offset"), u1("type_argument_index")];
 
-const TYPE_PARAMETER: TargetInfo = ("type_parameter_target", &[u1("type_parameter_index")]);
-const SUPERTYPE: TargetInfo = ("supertype_target", &[u2("supertype_index")]);
-const BOUND: TargetInfo = ("type_parameter_bound_target", &[u1("type_parameter_index"), u1("bound_index")]);
-const EMPTY: TargetInfo = ("empty_target", &[]);
-const FORMAL_PARAMETER: TargetInfo = ("formal_parameter_target", &[u1("formal_parameter_index")]);
-const THROWS: TargetInfo = ("throws_target", &[u2("throws_type_index")]);
-const LOCAL_VARIABLE: TargetInfo =
-    ("localvar_target", &[list("table_length", "table", "range", &[u2("start_pc"), u2("length"), u2("index")])]);
-const CATCH: TargetInfo = ("catch_target", &[u2("exception_table_index")]);
-const OFFSET: TargetInfo = ("offset_target", &[u2("offset")]);
-const TYPE_ARGUMENT: TargetInfo = ("type_argument_target", &[u2("offset"), u1("type_argument_index")]);
-
-const fn target(tag: u8, name: &'static str, (info, layout): TargetInfo) -> TargetKind {
-    TargetKind { tag, name, info, layout }
+const fn target(tag: u8, name: &'static str, layout: Layout) -> TargetKind {
+    TargetKind { tag, name, layout }
 }
 
 pub(crate) const TARGET_KINDS: &[TargetKind] = &[

@@ -65,6 +65,7 @@ macro_rules! attribute_kinds {
     };
 }
 
+// jasm writes attributes in this order, which is mostly javac's. Existing text relies on it, so new rows go last.
 attribute_kinds! {
     ConstantValue 45 [Field] &[index("constantvalue_index")];
     Code 45 [Method] CODE;

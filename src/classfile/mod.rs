@@ -2,6 +2,21 @@
 //!
 //! [`ClassFile::parse`] borrows the bytes, indexes the constant pool in one pass and leaves attributes undecoded
 //! until they are asked for. It checks structure only; whether a JVM accepts the class is the verifier's question.
+//!
+//! ```
+//! use classforge::classfile::ClassFile;
+//! # let source = r#"class A { Method f:"()I" { iconst_2; ireturn; } }"#;
+//! # let bytes = classforge::jasm::assemble(source, &Default::default()).classes.remove(0).bytes;
+//!
+//! let class = ClassFile::parse(&bytes)?;
+//! let method = &class.methods[0];
+//! assert_eq!(class.pool.utf8(method.name_index), Some(&b"f"[..]));
+//!
+//! let code = method.code(&class.pool)?.expect("the method has code");
+//! let instructions = code.instructions().collect::<Result<Vec<_>, _>>()?;
+//! assert_eq!(instructions[1].opcode.mnemonic(), Some("ireturn"));
+//! # Ok::<(), classforge::classfile::Error>(())
+//! ```
 
 pub(crate) mod annotation;
 pub(crate) mod attribute;

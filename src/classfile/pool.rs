@@ -10,16 +10,6 @@ pub struct Pool<'a> {
     entries: Vec<&'a [u8]>,
 }
 
-/// A field or method reference, resolved to its names.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct MemberRef<'a> {
-    pub tag: Tag,
-    pub class_index: u16,
-    pub class: &'a [u8],
-    pub name: &'a [u8],
-    pub descriptor: &'a [u8],
-}
-
 impl<'a> Pool<'a> {
     /// Reads the entries of a pool whose `constant_pool_count` is `count`.
     /// On failure the pool keeps the entries before the bad one, and the reader stands at its tag.
@@ -66,7 +56,7 @@ impl<'a> Pool<'a> {
     }
 
     /// The constant at `index`.
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, index: u16) -> Option<Constant<'a>> {
         let (&tag, body) = self.raw(index).split_first()?;
         let u2 = |at: usize| u16::from_be_bytes([body[at], body[at + 1]]);
@@ -128,15 +118,13 @@ impl<'a> Pool<'a> {
         Some((self.utf8(name)?, self.utf8(descriptor)?))
     }
 
-    #[inline]
-    pub(crate) fn member(&self, index: u16) -> Option<MemberRef<'a>> {
-        let (Constant::Fieldref(class_index, name_and_type)
-        | Constant::Methodref(class_index, name_and_type)
-        | Constant::InterfaceMethodref(class_index, name_and_type)) = self.get(index)?
+    /// The name of the member that a field or method reference refers to.
+    pub(crate) fn member_name(&self, index: u16) -> Option<&'a [u8]> {
+        let (Constant::Fieldref(_, member) | Constant::Methodref(_, member) | Constant::InterfaceMethodref(_, member)) =
+            self.get(index)?
         else {
             return None;
         };
-        let (name, descriptor) = self.name_and_type(name_and_type)?;
-        Some(MemberRef { tag: self.tag(index)?, class_index, class: self.class_name(class_index)?, name, descriptor })
+        Some(self.name_and_type(member)?.0)
     }
 }

@@ -12,7 +12,7 @@ use super::link::LinkArgs;
 use super::output::{Destination, Output, OutputArgs};
 use super::report::{Failure, Report, Result};
 use super::session::Session;
-use crate::source::{self, AssembledClass, Assembly, Encoding, Severity};
+use crate::source::{self, AssembledClass, Assembly, Encoding};
 
 /// Assemble jasm, jcod or ccode to class files
 #[derive(clap::Args)]

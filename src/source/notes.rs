@@ -108,7 +108,7 @@ pub(crate) fn real<T: std::fmt::Debug + Into<f64> + Copy>(value: T, out: &mut Ve
 }
 
 /// Each step goes to a constant of a simpler kind, so a cycle in the pool cannot trap this.
-fn describe(pool: &Pool, index: u16, out: &mut Vec<u8>) {
+pub(crate) fn describe(pool: &Pool, index: u16, out: &mut Vec<u8>) {
     let Some(constant) = pool.get(index) else { return out.text(MISSING) };
     match constant {
         Constant::Utf8([]) => out.text("\"\""),

@@ -61,7 +61,17 @@ impl<'p> Printer<'p> {
                 SourceDebugExtension => self.debug_extension(reader.0.rest()),
                 Record => self.record(reader),
                 InnerClasses => self.inner_classes(reader),
-                _ => {}
+                // These are printed with the header, the members or the bootstrap methods. Listing them makes a new
+                // kind a compile error here, instead of an attribute that is silently lost.
+                Module | BootstrapMethods | Synthetic | Deprecated | ConstantValue | Code | Exceptions => {}
+                MethodParameters
+                | AnnotationDefault
+                | LineNumberTable
+                | LocalVariableTable
+                | LocalVariableTypeTable => {}
+                StackMapTable | StackMap | RuntimeVisibleAnnotations | RuntimeInvisibleAnnotations => {}
+                RuntimeVisibleTypeAnnotations | RuntimeInvisibleTypeAnnotations => {}
+                RuntimeVisibleParameterAnnotations | RuntimeInvisibleParameterAnnotations => {}
             }
         }
         // Entries that no instruction spells out would be lost otherwise.

@@ -1,33 +1,43 @@
 //! The declaration of the pool and of the bootstrap methods.
 
-use super::printer::{Checked, Mode, Printer};
-use crate::classfile::Constant;
+use super::printer::{COMMENT_COLUMN, Checked, Mode, Printer};
 use crate::classfile::constant::{Part, Tag};
 use crate::classfile::reader::Reader;
 use crate::jasm::syntax;
+use crate::source::notes;
 use crate::source::print::Print;
 
 impl Printer<'_> {
     pub fn declare_pool(&mut self) {
-        for (index, constant) in self.pool.iter() {
+        let has_comments = self.mode < Mode::Terse && !self.style.no_comments;
+        for index in (1..=u16::MAX).take(self.pool.count()) {
+            let Some(tag) = self.pool.tag(index) else { continue };
             let start = self.out.len();
-            self.line(2, "const ");
+            self.text("  const ");
             self.index(index);
             self.out.pad(start, 14);
-            self.text("= ");
-            self.text(self.pool.tag(index).map_or("", syntax::tag_word));
-            self.out.pad(start, 28);
-            match constant {
-                Constant::Utf8(text) => self.out.readable(text),
-                Constant::Integer(_) | Constant::Float(_) | Constant::Long(_) | Constant::Double(_) => {
-                    self.number(constant, self.style.hex)
-                }
-                _ => {
-                    self.parts(index);
-                    self.describe(index);
-                }
+            if let Some(text) = self.pool.utf8(index) {
+                self.text("= Utf8        ");
+                self.out.readable(text);
+                self.text(";\n");
+                continue;
             }
-            self.end(";");
+            self.text("= ");
+            self.text(syntax::tag_word(tag));
+            self.out.pad(start, 28);
+            if matches!(tag, Tag::INTEGER | Tag::FLOAT | Tag::LONG | Tag::DOUBLE) {
+                self.pool.get(index).into_iter().for_each(|number| self.number(number, self.style.hex));
+                self.text(";\n");
+                continue;
+            }
+            self.parts(index);
+            self.text(";");
+            if has_comments {
+                self.out.pad(start, COMMENT_COLUMN);
+                self.text("// ");
+                notes::describe(self.pool, index, self.out);
+            }
+            self.text("\n");
         }
     }
 

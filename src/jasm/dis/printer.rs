@@ -10,6 +10,8 @@ use crate::limits;
 use crate::source::notes::Notes;
 use crate::source::print::Print;
 
+pub(super) const COMMENT_COLUMN: usize = 48;
+
 /// How constants are referred to. A class that one mode cannot print is printed again in the next.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Mode {
@@ -114,7 +116,6 @@ impl<'p> Printer<'p> {
 
     #[inline(never)]
     fn flush_comment(&mut self) {
-        const COMMENT_COLUMN: usize = 48;
         let window = self.out.len().saturating_sub(COMMENT_COLUMN).max(self.start);
         let line_start = memchr::memrchr(b'\n', &self.out[window..]).map_or(window, |at| window + at + 1);
         self.out.pad(line_start, COMMENT_COLUMN);
@@ -128,9 +129,9 @@ impl<'p> Printer<'p> {
         self.line(indent, text);
     }
 
-    /// The current line's comment, to add to; `None` if comments are off.
+    /// The current line's comment, to add to; `None` if comments are off, or the text is at its limit.
     pub fn comment(&mut self) -> Option<&mut Vec<u8>> {
-        if self.style.no_comments {
+        if self.style.no_comments || self.printed_size() > limits::LISTING_SIZE {
             return None;
         }
         if !self.comment.is_empty() {

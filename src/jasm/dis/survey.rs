@@ -97,7 +97,7 @@ impl<'a> Survey<'a> {
             Constant::Fieldref(class, member)
             | Constant::Methodref(class, member)
             | Constant::InterfaceMethodref(class, member) => is(class, Tag::CLASS) && is(member, Tag::NAME_AND_TYPE),
-            Constant::MethodHandle(_, member) => self.by_value(member) && pool.member(member).is_some(),
+            Constant::MethodHandle(_, member) => self.by_value(member) && pool.member_name(member).is_some(),
             Constant::Dynamic(number, member) | Constant::InvokeDynamic(number, member) => {
                 return is(member, Tag::NAME_AND_TYPE).then(|| self.bootstrap_extent(pool, number, depth))?;
             }

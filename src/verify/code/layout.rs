@@ -5,7 +5,6 @@ use super::handlers::Catch;
 use super::machine::{Machine, Mode, ensure, fault};
 use crate::classfile::attribute::AttributeKind;
 use crate::classfile::instruction::LENGTHS;
-use crate::classfile::opcode::Form;
 use crate::classfile::{ErrorKind, Handler, Instruction, Opcode};
 use crate::verify::finding::{Checked, require};
 use crate::verify::types::Type;

@@ -162,7 +162,7 @@ impl<'a> Format<'a, '_> {
             _ => tag == Some(Tag::METHODREF),
         };
         require!(suits, METHOD_HANDLE, at, "{kind_name} cannot refer to this member: {}", self.describe(member));
-        let name = self.class.pool.member(member).map_or(CLINIT, |member| member.name);
+        let name = self.class.pool.member_name(member).unwrap_or(CLINIT);
         let named = !(5..INVOKE_INTERFACE).contains(&kind) || (name == INIT) == (kind == NEW_INVOKE_SPECIAL);
         require!(named, METHOD_HANDLE, at, "{kind_name} cannot refer to a method called {}", shown(name));
         Ok(())
