@@ -29,6 +29,8 @@ pub(crate) enum Run {
     Spaces,
     /// Printable ASCII other than `"` and `\`, which a string holds as it is.
     Plain,
+    /// The rest of a line.
+    Line,
     /// ASCII letters, digits and underscores.
     Word,
     /// A word that may also have `$`, `-`, and slashes that open no comment.
@@ -43,6 +45,7 @@ impl Run {
         let fitting = match self {
             Self::Spaces => lanes.is(b' ').to_bitmask(),
             Self::Plain => lanes.within(b' ', b'~').to_bitmask() & !(lanes.is(b'"') | lanes.is(b'\\')).to_bitmask(),
+            Self::Line => (lanes.is(b'\n') | lanes.is(b'\r') | lanes.is(0)).to_bitmask() ^ 0xFFFF,
             Self::Word => lanes.is_word().to_bitmask(),
             Self::Path => {
                 let letters = (lanes.is_word() | lanes.is(b'$') | lanes.is(b'-')).to_bitmask();
@@ -91,6 +94,7 @@ mod tests {
             for at in 0..35 {
                 let with = |filler: u8| [vec![filler; at], vec![byte], vec![filler; 35 - at]].concat();
                 let expected = |fits: bool| if fits { 36 } else { at };
+                assert_eq!(Run::Line.end(&with(b'a'), 0), expected(!b"\n\r\0".contains(&byte)));
                 let is_word = byte.is_ascii_alphanumeric() || byte == b'_';
                 assert_eq!(Run::Spaces.end(&with(b' '), 0), expected(byte == b' '));
                 assert_eq!(plain(&with(b'a')), expected(matches!(byte, b' '..=b'~') && byte != b'"' && byte != b'\\'));

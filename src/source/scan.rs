@@ -10,32 +10,45 @@ use crate::classfile::mutf8;
 /// A block comment that never closes is left in place for the caller to report.
 #[inline]
 pub(crate) fn skip_blanks(source: &[u8], at: usize) -> usize {
-    let starts_token = |at: usize| source.get(at).is_some_and(|&byte| byte.is_ascii_graphic() && byte != b'/');
-    if starts_token(at) {
-        return at;
+    match source.get(at) {
+        Some(&byte) if starts_token(byte) => at,
+        _ => source
+            .get(at..)
+            .and_then(<[u8]>::first_chunk)
+            .and_then(common_blanks)
+            .map_or_else(|| any_blanks(source, at), |length| at + length),
     }
-    // Most blanks are spaces, perhaps after one line break.
-    let next = Run::Spaces.end(source, at + usize::from(source.get(at) == Some(&b'\n')));
-    if starts_token(next) { next } else { skip_many_blanks(source, next) }
 }
 
-/// One turn of the loop is the end of a listing's line: padding, a comment, the line break and the next indentation.
-fn skip_many_blanks(source: &[u8], mut at: usize) -> usize {
+fn starts_token(byte: u8) -> bool {
+    byte.is_ascii_graphic() && byte != b'/'
+}
+
+/// The length of what parts the tokens of a listing: padding, perhaps a comment, a line break and the indentation.
+/// Within a window of fixed size, no bounds need checking.
+fn common_blanks(window: &[u8; 256]) -> Option<usize> {
+    let byte = |at: usize| window[at % window.len()];
+    let mut at = Run::Spaces.end_before_tail(window, 0).ok()?;
+    if byte(at) == b'/' && byte(at + 1) == b'/' {
+        at = Run::Line.end_before_tail(window, at).ok()?;
+    }
+    if byte(at) == b'\n' {
+        at = Run::Spaces.end_before_tail(window, at + 1).ok()?;
+    }
+    starts_token(byte(at)).then_some(at)
+}
+
+#[inline(never)]
+fn any_blanks(source: &[u8], mut at: usize) -> usize {
     loop {
-        at = Run::Spaces.end(source, at);
-        if let Some(rest @ [b'/', b'/', ..]) = source.get(at..) {
-            at += memchr::memchr2(b'\n', b'\r', rest).unwrap_or(rest.len());
-        }
-        if source.get(at) == Some(&b'\n') {
-            at = Run::Spaces.end(source, at + 1);
-        }
         match source.get(at) {
-            Some(b'!'..=b'.' | b'0'..=b'~') | None => return at,
-            Some(b' ' | b'\n' | b'\t' | b'\r') => at += 1,
-            Some(_) => match comment_or_rare_blank(&source[at..]) {
+            Some(b' ') => at = Run::Spaces.end(source, at),
+            Some(b'\n' | b'\t' | b'\r') => at += 1,
+            Some(&byte) if !starts_token(byte) => match comment_or_rare_blank(&source[at..]) {
                 0 => return at,
                 length => at += length,
             },
+            _ => return at,
         }
     }
 }

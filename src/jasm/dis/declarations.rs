@@ -32,7 +32,8 @@ impl Printer<'_> {
             }
             self.parts(index);
             self.text(";");
-            if has_comments {
+            // Exact text spells a constant out wherever it is used, if it can.
+            if has_comments && (self.mode == Mode::Indices || !self.survey.by_value(index)) {
                 self.out.pad(start, COMMENT_COLUMN);
                 self.text("// ");
                 notes::describe(self.pool, index, self.out);
