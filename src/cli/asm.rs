@@ -37,7 +37,7 @@ pub(super) struct Args {
     link: LinkArgs,
     /// Treat warnings as errors
     #[arg(long)]
-    strict: bool,
+    pub strict: bool,
 }
 
 /// How source files are read.

@@ -136,7 +136,8 @@ pub fn main() -> ExitCode {
             return if error.use_stderr() { Status::Trouble } else { Status::Success }.into();
         }
     };
-    let session = Session::new(cli.jobs, cli.color);
+    let mut session = Session::new(cli.jobs, cli.color);
+    session.denies_warnings = matches!(&cli.command, Command::Asm(args) if args.strict);
     if let Err(failure) = cli.command.run(&session) {
         session.report(|report| report.fail(failure));
     }

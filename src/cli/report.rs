@@ -86,9 +86,14 @@ pub(super) struct Report {
     pub messages: String,
     pub status: Status,
     pub ends_run: bool,
+    denies_warnings: bool,
 }
 
 impl Report {
+    pub fn new(denies_warnings: bool) -> Self {
+        Self { denies_warnings, ..Self::default() }
+    }
+
     pub fn raise(&mut self, status: Status) {
         self.status = self.status.max(status);
     }
@@ -105,6 +110,9 @@ impl Report {
     }
 
     pub fn warn(&mut self, message: impl AsRef<str>) {
+        if self.denies_warnings {
+            return self.fail(Failure::rejected(message.as_ref()).help("without --strict, this is a warning"));
+        }
         render::message(&mut self.messages, Severity::Warning, message.as_ref(), None);
     }
 

@@ -19,6 +19,8 @@ pub(super) struct Session {
     jobs: Option<NonZeroUsize>,
     /// Whether what goes to standard output should be coloured.
     pub colours: bool,
+    /// Whether the warnings that have no place in a source are errors.
+    pub denies_warnings: bool,
     console: Mutex<Console>,
 }
 
@@ -44,12 +46,12 @@ impl Session {
         };
         let out = BufWriter::with_capacity(64 << 10, out);
         let console = Console { out, status: Status::Success, ended: false, bar: None, printed: false };
-        Self { jobs, colours, console: Mutex::new(console) }
+        Self { jobs, colours, denies_warnings: false, console: Mutex::new(console) }
     }
 
     /// Does something on this thread, and prints its report at once.
     pub fn report<R>(&self, work: impl FnOnce(&mut Report) -> R) -> R {
-        let mut report = Report::default();
+        let mut report = Report::new(self.denies_warnings);
         let result = work(&mut report);
         lock(&self.console).print(&report);
         result
@@ -74,7 +76,7 @@ impl Session {
         let threads = self.jobs.or_else(|| (items.len() > 1).then(|| std::thread::available_parallelism().ok())?);
         let start = (items.len() > 1 && io::stderr().is_terminal()).then(Instant::now);
         let work = |number: usize, buffers: &mut Buffers| {
-            let mut report = Report::default();
+            let mut report = Report::new(self.denies_warnings);
             let result = work(&items[number], buffers, &mut report);
             let size = report.out.capacity() + report.messages.capacity();
             ((result, report), size)

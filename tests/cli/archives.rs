@@ -185,3 +185,19 @@ fn an_update_that_breaks_a_signature_says_so() {
     let warning = "warning: app.jar is signed, and this update breaks its signature META-INF/ME.SF; sign it again\n";
     sandbox.run("asm A.jcod --update app.jar").success().stderr_eq(warning);
 }
+
+#[test]
+fn strict_denies_the_warnings_about_outputs_too() {
+    let sandbox = Sandbox::new();
+    let signed = zip(&[("META-INF/ME.SF", Vec::new()), ("A.class", class("A"))]);
+    sandbox.write("app.jar", &signed);
+    patch(&sandbox, "A.jcod", &variant("A", 1));
+    let messages = "error: app.jar is signed, [..]\n...\nnote: app.jar is left as it was, because of the errors\n";
+    sandbox.run("asm --strict A.jcod --update app.jar").code(1).stderr_eq(messages);
+    assert_eq!(sandbox.read("app.jar"), signed);
+
+    sandbox.write("Twice.jasm", "class A {} class A {}");
+    sandbox.run("asm --strict Twice.jasm -o new.jar").code(1).stderr_eq("error: Twice.jasm defines [..]\n...\n");
+    assert!(!sandbox.path("new.jar").exists());
+    sandbox.run("asm --strict A.jcod -o new.jar").success().stderr_eq("");
+}

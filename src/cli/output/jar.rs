@@ -13,7 +13,7 @@ use crate::archive::zip::write::{self, Packing, Writer};
 use crate::archive::{Archive, ErrorKind, atomic, manifest, name, zip};
 use crate::cli::input::ARCHIVE_EXTENSIONS;
 use crate::cli::parallel::lock;
-use crate::cli::report::{Failure, Report, Result};
+use crate::cli::report::{Failure, Report, Result, Status};
 use crate::limits;
 
 /// More packed data than this waits in a temporary file.
@@ -81,20 +81,32 @@ impl Jar {
 
     pub fn finish(&self, went_well: bool, report: &mut Report) -> Result {
         if !went_well {
-            let fate = if self.path.exists() { "is left as it was" } else { "is not written" };
-            report.note(format!("{} {fate}, because of the errors", name::show_path(&self.path)));
+            self.note_unwritten(report);
             return Ok(());
         }
         let mut spool = lock(&self.spool);
         spool.put_in_order();
-        let written = atomic::replace(&self.path, |file| match self.old.as_ref().and_then(Archive::as_zip) {
-            Some(old) => super::update::write(self, old, &mut spool, BufWriter::new(file), report),
-            None => self.write(&mut spool, file, report).map_err(ErrorKind::Io),
+        let written = atomic::replace(&self.path, |file| {
+            match self.old.as_ref().and_then(Archive::as_zip) {
+                Some(old) => super::update::write(self, old, &mut spool, BufWriter::new(file), report)?,
+                None => self.write(&mut spool, file, report)?,
+            }
+            // Some warnings come up only in writing. If they are errors, the draft must not take the archive's place.
+            if report.status == Status::Success { Ok(()) } else { Err(ErrorKind::Io(io::ErrorKind::Other.into())) }
         });
+        if report.status != Status::Success {
+            self.note_unwritten(report);
+            return Ok(());
+        }
         written.map_err(|cause| match cause {
             ErrorKind::Io(error) => Failure::writing(&self.path, &error),
             _ => cause.at(&self.path).into(),
         })
+    }
+
+    fn note_unwritten(&self, report: &mut Report) {
+        let fate = if self.path.exists() { "is left as it was" } else { "is not written" };
+        report.note(format!("{} {fate}, because of the errors", name::show_path(&self.path)));
     }
 
     fn write(&self, spool: &mut Spool, file: &File, report: &mut Report) -> io::Result<()> {
