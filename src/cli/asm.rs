@@ -103,6 +103,7 @@ pub(super) fn is_source(input: &Input) -> bool {
 }
 
 pub(super) fn run(args: &Args, session: &Session) -> Result {
+    args.link.check()?;
     let named = args.update.clone().map(Destination::Update).or(args.output.destination(Destination::Single(None)));
     let destination = named.unwrap_or(Destination::Directory(".".into()));
     destination.spare(&args.inputs)?;

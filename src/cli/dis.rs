@@ -57,6 +57,7 @@ pub(super) fn run(args: &Args, session: &Session) -> Result {
     destination.spare(&args.inputs)?;
     let wanted = |input: &Input| input.is_class() || args.output.copies(input, &destination);
     let inputs = input::collect(session, &args.inputs, "class files", wanted);
+    input::warn_of_sources(session, &inputs);
     let lookup = args.types.lookup(format, &inputs, session)?;
     let verifier = lookup.as_ref().map(|lookup| Verifier::new(lookup, Default::default()));
     let output = Output::open(&destination)?;

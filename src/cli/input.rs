@@ -59,7 +59,16 @@ pub(super) fn collect(session: &Session, paths: &[PathBuf], what: &str, wanted: 
 
 /// [`collect`] for class files.
 pub(super) fn classes(session: &Session, paths: &[PathBuf]) -> Vec<Input> {
-    collect(session, paths, "class files", Input::is_class)
+    let inputs = collect(session, paths, "class files", Input::is_class);
+    warn_of_sources(session, &inputs);
+    inputs
+}
+
+/// Any bytes pass for a damaged class, so a source that is given in place of one would only yield nonsense.
+pub(super) fn warn_of_sources(session: &Session, inputs: &[Input]) {
+    for input in inputs.iter().filter(|input| input.entry().is_none() && Format::of_name(input.name()).is_some()) {
+        session.report(|report| report.warn(format!("{input} is named like a source, but is read as a class file")));
+    }
 }
 
 /// Each archive stays open until the run ends, and a process starts with room for only a thousand files.

@@ -129,7 +129,7 @@ impl Names {
         }
         let first = name.clone();
         while !self.insert(&name) {
-            why = "is a duplicate of another entry's";
+            why = "is taken by another entry or a directory";
             self.numbered += 1;
             let dot = memchr::memrchr2(b'.', b'/', &first).filter(|&at| first[at] == b'.').unwrap_or(first.len());
             let mark = format!("~{}", self.numbered);

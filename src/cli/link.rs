@@ -5,7 +5,7 @@ use super::class_path::ClassPathArgs;
 use super::findings;
 use super::format::AssembleOptions;
 use super::lookup::{JvmArgs, Lookup};
-use super::report::Result;
+use super::report::{Failure, Result};
 use super::session::Session;
 use crate::source::{AssembledClass, Diagnostic};
 use crate::verify::{Finding, Verdict, Verifier};
@@ -43,6 +43,15 @@ impl LinkArgs {
     /// If not, each source's classes are written as soon as they are assembled.
     pub fn is_wanted(&self) -> bool {
         self.verify || self.frames == Frames::Compute
+    }
+
+    /// Refuses options that would do nothing, and that `javac`'s users expect to set the class's version.
+    pub fn check(&self) -> Result {
+        if self.jvm.are_given() && !self.is_wanted() {
+            let failure = Failure::trouble("--release and --enable-preview need --verify or --frames compute");
+            return Err(failure.help("they choose the JVM to answer for; a class's version is written in its source"));
+        }
+        Ok(())
     }
 
     pub fn assemble_options(&self) -> AssembleOptions {

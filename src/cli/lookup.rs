@@ -26,6 +26,10 @@ pub(super) struct JvmArgs {
 }
 
 impl JvmArgs {
+    pub fn are_given(&self) -> bool {
+        self.release.is_some() || self.enable_preview
+    }
+
     pub fn options(&self, strict: bool) -> verify::Options {
         let release = self.release.unwrap_or(verify::Options::default().release);
         verify::Options { release, enable_preview: self.enable_preview, strict }

@@ -20,7 +20,7 @@ Examples:
   classforge verify Hello.class                    one class, with supertypes from the JDK
   classforge verify app.jar --classpath 'lib/*'    a jar, with its libraries
   classforge verify Hello.jasm                     a source: each finding points at its line
-  classforge verify --json --release 17 out        a line of JSON for each class, as Java 17 would judge
+  classforge verify --json --release 17 out        a line of JSON for each class; none may be newer than Java 17
 
 A class whose verdict needs a missing class is undecided. That is a failure only with --strict.")]
 pub(super) struct Args {

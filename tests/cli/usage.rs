@@ -81,3 +81,25 @@ fn output_and_messages_do_not_depend_on_the_threads() {
         assert!(one.get_output() == many.get_output());
     }
 }
+
+#[test]
+fn release_is_refused_where_it_would_do_nothing() {
+    let sandbox = Sandbox::new();
+    sandbox.write("A.jasm", "class A version 61:0 {}");
+    for option in ["--release 8", "--enable-preview"] {
+        sandbox.run(&format!("asm A.jasm {option}")).code(2).stderr_eq("error: [..] need --verify [..]\n...\n");
+    }
+    assert!(!sandbox.path("A.class").exists());
+    sandbox.run("asm A.jasm --release 17 --verify").success();
+}
+
+#[test]
+fn a_source_in_place_of_a_class_gets_a_warning() {
+    let sandbox = Sandbox::new();
+    sandbox.write("A.jasm", "class A {}");
+    sandbox.write("A.class", class("A"));
+    for command in ["dis", "explain", "cfg --method f", "diff A.class"] {
+        let messages = stderr(&sandbox.run(&format!("{command} A.jasm")));
+        assert!(messages.starts_with("warning: A.jasm is named like a source"), "{command}: {messages}");
+    }
+}

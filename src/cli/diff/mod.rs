@@ -69,6 +69,7 @@ pub(super) fn run(args: &Args, session: &Session) -> Result {
     if session.status() != Status::Success {
         return Ok(());
     }
+    [&old, &new].iter().for_each(|inputs| input::warn_of_sources(session, inputs));
     let are_files = [&old, &new].map(|inputs| inputs.first().is_some_and(|input| input.entry().is_none()));
     let pairs = match are_files {
         [true, true] => vec![[old.first(), new.first()]],
