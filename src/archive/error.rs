@@ -26,6 +26,7 @@ pub enum ErrorKind {
     Io(#[from] io::Error),
     /// The container does not follow its format.
     #[error("{what} at offset {offset}")]
+    #[non_exhaustive]
     Damaged {
         /// What is wrong.
         what: &'static str,
@@ -40,6 +41,7 @@ pub enum ErrorKind {
     Unsupported(String),
     /// A file or an inflated entry is past a limit.
     #[error("larger than the {what} limit of {} MiB", limit >> 20)]
+    #[non_exhaustive]
     TooLarge {
         /// Which limit: `input` or `class size`.
         what: &'static str,

@@ -26,6 +26,7 @@ pub enum ErrorKind {
     Magic(u32),
     /// A tag, opcode or other selector has no meaning.
     #[error("unknown {what} {value}")]
+    #[non_exhaustive]
     Unknown {
         /// What the value selects, such as `constant tag`.
         what: &'static str,

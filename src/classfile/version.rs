@@ -14,6 +14,8 @@ pub struct Version {
 impl Version {
     /// The major version of the newest Java release whose format is known in full.
     pub(crate) const NEWEST_MAJOR: u16 = 69;
+    /// A release's number plus this is its major version.
+    pub(crate) const MAJOR_OF_RELEASE_0: u16 = 44;
     /// The minor version that marks the use of preview features.
     pub(crate) const PREVIEW_MINOR: u16 = 0xFFFF;
 

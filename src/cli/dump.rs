@@ -8,7 +8,7 @@ use crate::classfile::layout::{
     ATTRIBUTE_LENGTH, ATTRIBUTE_NAME_INDEX, CODE_LENGTH, Count, Entry, Meaning, Union, Variant, is_flat_here,
 };
 use crate::classfile::walk::{Scope, Visitor, walk};
-use crate::classfile::{ClassFile, Error, ErrorKind, Instruction, Opcode, Operands, Switch};
+use crate::classfile::{ClassFile, Error, ErrorKind, Instruction, Opcode, Operands, Switch, Version};
 use crate::limits;
 use crate::source::listing::{ANNOTATED_BYTES, margin};
 use crate::source::notes::Notes;
@@ -219,8 +219,9 @@ impl Visitor for Dump<'_> {
         let mut note = Vec::new();
         self.notes.number(meaning, value, &mut note);
         // Each release since Java 5 has had the major version after that of the one before.
-        if name == "major_version" && value >= 49 {
-            note.text(&format!("Java {}", value - 44));
+        let release = value.saturating_sub(Version::MAJOR_OF_RELEASE_0.into());
+        if name == "major_version" && release >= 5 {
+            note.text(&format!("Java {release}"));
         }
         let shown = match meaning {
             Meaning::Magic | Meaning::Flags(_) => format!("0x{value:0digits$X}", digits = usize::from(size) * 2),

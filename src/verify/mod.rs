@@ -65,14 +65,9 @@ pub struct Options {
     pub strict: bool,
 }
 
-impl Options {
-    /// A release's number plus this is its major version.
-    const MAJOR_OF_RELEASE_0: u16 = 44;
-}
-
 impl Default for Options {
     fn default() -> Self {
-        Self { release: Version::NEWEST_MAJOR - Self::MAJOR_OF_RELEASE_0, enable_preview: false, strict: false }
+        Self { release: Version::NEWEST_MAJOR - Version::MAJOR_OF_RELEASE_0, enable_preview: false, strict: false }
     }
 }
 

@@ -41,6 +41,22 @@ impl ClassSource for Jdk {
     }
 }
 
+/// A borrowed source, so that several verifiers can share it.
+///
+/// ```
+/// use std::collections::BTreeMap;
+/// use classforge::archive::ClassPath;
+/// use classforge::verify::ClassSource;
+///
+/// let (own, libraries) = (BTreeMap::from([("A".to_owned(), vec![1])]), ClassPath::default());
+/// assert_eq!((&own, &libraries).find("A").as_deref(), Some(&[1][..]));
+/// ```
+impl<S: ClassSource + ?Sized> ClassSource for &S {
+    fn find(&self, name: &str) -> Option<Cow<'_, [u8]>> {
+        S::find(self, name)
+    }
+}
+
 /// A source that may be absent.
 impl<S: ClassSource> ClassSource for Option<S> {
     fn find(&self, name: &str) -> Option<Cow<'_, [u8]>> {

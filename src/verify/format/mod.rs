@@ -222,7 +222,7 @@ pub(super) fn damage_finding(Error { offset, kind }: Error, part: &str) -> Box<F
 fn version(version: Version, options: &Options) -> Checked {
     const OLDEST_MAJOR: u16 = 45;
     const AT: usize = 4;
-    let (release, newest) = (options.release, options.release.saturating_add(Options::MAJOR_OF_RELEASE_0));
+    let (release, newest) = (options.release, options.release.saturating_add(Version::MAJOR_OF_RELEASE_0));
     require!(version.major >= OLDEST_MAJOR, VERSION, AT, "version {version} is older than any Java release");
     require!(
         version.major <= newest,
@@ -232,7 +232,7 @@ fn version(version: Version, options: &Options) -> Checked {
     );
     if version.major >= since::JAVA_12 && version.minor != 0 {
         require!(version.minor == Version::PREVIEW_MINOR, VERSION, AT, "version {version} has an invalid minor number");
-        let own = version.major - Options::MAJOR_OF_RELEASE_0;
+        let own = version.major - Version::MAJOR_OF_RELEASE_0;
         require!(own == release, PREVIEW, AT, "the class uses preview features of Java {own}, not Java {release}");
         require!(options.enable_preview, PREVIEW, AT, "the class uses preview features, which are not enabled");
     }
