@@ -6,8 +6,9 @@ use crate::support::{FORMATS, Sandbox, class, stderr};
 fn clean_source(sandbox: &Sandbox, format: &str) -> String {
     sandbox.write("Caf.class", class("Café"));
     let text = crate::support::stdout(&sandbox.run(&format!("dis Caf.class --exact --format {format}")).success());
-    assert!(text.contains(r"\u00E9"));
-    text.replace(r"\u00E9", "é")
+    let text = text.replace(r"\u00E9", "é");
+    assert!(text.contains("\"Café\""), "{text}");
+    text
 }
 
 fn latin1(text: &str) -> Vec<u8> {
