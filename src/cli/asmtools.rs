@@ -33,6 +33,7 @@ const COMMON_FLAGS: &[Flag] = &[
     ("-w DIR", "Write files straight into DIR"),
     ("-v", "Name each file that is written"),
     ("-t", "Accepted for the original's sake; nothing is traced"),
+    ("-dls", "Accepted for the original's sake; messages and results always have a stream each"),
     ("-version", "Print the version"),
     ("-h", "Print this help"),
 ];
@@ -75,7 +76,7 @@ impl Tool {
             match &*word.to_string_lossy() {
                 flag @ ("-d" | "-w") => (job.directory, job.flat) = (Some(words.value(flag)?.into()), flag == "-w"),
                 "-v" => job.verbose = true,
-                "-t" => {}
+                "-t" | "-dls" => {}
                 "-version" | "--version" => return Ok(print(session, &version(self.name))),
                 "-h" | "-help" | "--help" | "-?" => return Ok(print(session, &self.help())),
                 flag if flag.len() > 1 && flag.starts_with('-') => {

@@ -47,7 +47,7 @@ pub(super) fn run(arguments: &[OsString], session: &Session) -> Result {
     })?;
     let Some(job) = job else { return Ok(()) };
     job.assemble(session, Format::Jasm, no_write, |input, text| {
-        let file_name = input.file_name().map(Cow::into_owned);
+        let file_name = Some(input.file_name().map_or_else(|| "stdin".to_owned(), Cow::into_owned));
         let mut assembly = jasm::assemble(text, &jasm::AssembleOptions { file_name, ..options.clone() });
         if strict {
             assembly.deny_warnings();

@@ -97,6 +97,7 @@ impl Request {
 
 /// Which of `known` a list such as `numbers,table` names.
 fn chosen<const N: usize>(flag: &str, choices: &str, known: [&str; N]) -> Result<[bool; N]> {
+    let choices = choices.to_ascii_lowercase();
     match choices.split(',').find(|choice| *choice != "all" && !known.contains(choice)) {
         Some(choice) => Err(Failure::trouble(format!("{flag} has no choice `{}`", name::show(choice.as_bytes())))
             .help(format!("its choices are {} and all", known.join(", ")))),

@@ -153,6 +153,14 @@ fn parse(mut arguments: Vec<OsString>) -> Result<Cli, clap::Error> {
     if arguments.get(1).is_some_and(|command| ORIGINAL_TOOLS.iter().any(|tool| command == tool)) {
         arguments.insert(2, "--".into());
     }
+    // AsmTools' launcher spells these with one dash.
+    if let Some(flag) = arguments.get_mut(1) {
+        match flag.to_str() {
+            Some("-version") => *flag = "--version".into(),
+            Some("-help" | "-?") => *flag = "--help".into(),
+            _ => {}
+        }
+    }
     Cli::from_arg_matches_mut(&mut command().try_get_matches_from(arguments)?)
 }
 

@@ -147,7 +147,11 @@ fn any_token(source: &[u8], start: usize) -> Result<(Kind, usize, i64), Box<Diag
             let (end, plain) = scan::string_end(source, start + 1)?;
             Ok((if plain { Kind::PlainString } else { Kind::String }, end + 1, 0))
         }
-        [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] | [b'-' | b'+', b'0'..=b'9' | b'.', ..] => {
+        _ if matches!(
+            source[start + number::sign_length(&source[start..])..],
+            [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..]
+        ) =>
+        {
             number::lex(source, start)
         }
         [mark @ (b':' | b';' | b',' | b'.' | b'=' | b'{' | b'}'), ..] => {

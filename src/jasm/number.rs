@@ -3,6 +3,14 @@
 use super::lexer::Kind;
 use crate::source::{Diagnostic, Span};
 
+/// The length of a sign with the spaces after it.
+pub(super) fn sign_length(text: &[u8]) -> usize {
+    match text {
+        [b'-' | b'+', rest @ ..] => 1 + rest.iter().take_while(|&&byte| byte == b' ').count(),
+        _ => 0,
+    }
+}
+
 fn continues(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'.'
 }
@@ -10,7 +18,7 @@ fn continues(byte: u8) -> bool {
 /// Reads the number at `start`: its kind, its end and, if it is whole, its value.
 pub(super) fn lex(source: &[u8], start: usize) -> Result<(Kind, usize, i64), Box<Diagnostic>> {
     let negative = source[start] == b'-';
-    let digits_start = start + usize::from(matches!(source[start], b'-' | b'+'));
+    let digits_start = start + sign_length(&source[start..]);
     let hex = matches!(source[digits_start..], [b'0', b'x' | b'X', ..]);
     let exponent = if hex { b'p' } else { b'e' };
     let mut end = digits_start;
@@ -75,7 +83,7 @@ pub(super) fn double(literal: &[u8]) -> Option<f64> {
 
 /// The literal as Rust's parser reads it. A hexadecimal one is expanded exactly, so that it is rounded only once.
 fn decimal_text(literal: &[u8]) -> Option<String> {
-    let text = std::str::from_utf8(literal).ok()?.to_ascii_lowercase().replace('_', "");
+    let text = std::str::from_utf8(literal).ok()?.to_ascii_lowercase().replace(['_', ' '], "");
     let text = text.strip_suffix(['f', 'd']).unwrap_or(&text);
     let Some((sign, hex)) = text.split_once("0x") else { return Some(text.to_owned()) };
     let (mantissa, exponent) = hex.split_once('p')?;

@@ -38,6 +38,13 @@ fn jasm_writes_by_package_flat_to_standard_output_or_not_at_all() {
 }
 
 #[test]
+fn the_launchers_own_flags_work() {
+    let sandbox = Sandbox::new();
+    assert!(stdout(&sandbox.run("-version").success()).contains(env!("CARGO_PKG_VERSION")));
+    assert!(stdout(&sandbox.run("-help").success()).contains("Usage:"));
+}
+
+#[test]
 fn a_version_can_be_a_default_forced_or_raised() {
     let sandbox = Sandbox::new();
     sandbox.write("S.jasm", "class A { } class B version 46:0 { } class C version 60:0 { }");

@@ -90,3 +90,22 @@ fn a_default_is_given_in_a_method_or_as_java_has_it() {
         assert_eq!(attribute(&class.pool, &class.methods[0].attributes, "AnnotationDefault", "t2tc"), "[ 1 s me");
     }
 }
+
+#[test]
+fn a_default_takes_its_type_from_the_element_where_it_has_none() {
+    for (source, expected) in [
+        ("@interface A { long n() default 1; }", "J Long(1)"),
+        ("@interface A { byte n() default 1; }", "B Integer(1)"),
+        ("interface A { Method n:\"()J\" default { 1 }; }", "I Integer(1)"),
+        ("interface A { Method n:\"()F\" default { -Infinity }; }", "F Float(0xff800000)"),
+        ("interface A { Method n:T default { bits 5l }; }", "D Double(0x5)"),
+    ] {
+        let class = class(source);
+        assert_eq!(
+            attribute(&class.pool, &class.methods[0].attributes, "AnnotationDefault", "tc"),
+            expected,
+            "{source}"
+        );
+    }
+    refused("@+X { v = NaN } class A { }", "this may be a `float` or a `double`; put one of those words before it");
+}

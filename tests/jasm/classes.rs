@@ -136,6 +136,7 @@ fn inner_classes_are_statements_or_a_table() {
     for text in [
         "static InnerClass In=class A$In of class A; InnerClass A$1;",
         "InnerClass static In = A$In of A; InnerClass class A$1;",
+        "const #1 = class A$In; InnerClass static In = class #1 of A; InnerClass A$1;",
         "InnerClasses { static In = class A$In of class A; class A$1; }",
     ] {
         let class = body(text);
@@ -156,6 +157,7 @@ fn each_class_attribute_has_a_statement() {
         ("EnclosingMethod \"B\":m:\"()V\";", "cc", "Class(B) m:()V"),
         ("SourceDebugExtension { \"a\\u0000\"; 0x07 0x08; }", "t1111", "a 192 128 7 8"),
         ("Record { Component a:I; Component b:J:\"S\"; }", "2 cc2 cc2 c4c", "2 a I 0 b J 1 Signature 2 S"),
+        ("Record { Component b:J; Signature \"S\"; }", "2 cc2 c4c", "1 b J 1 Signature 2 S"),
         ("Record { }", "2", "0"),
         ("ModulePackages a/b, c.d;", "2cc", "2 Package(a/b) Package(c/d)"),
         ("ModuleMainClass a/Main;", "c", "Class(a/Main)"),
@@ -219,4 +221,29 @@ fn every_example_of_the_reference_assembles_without_a_message() {
         let assembly = assemble(example);
         assert_eq!((assembly.classes.len(), assembly.diagnostics), (1, Vec::new()), "{example}");
     }
+}
+
+#[test]
+fn a_method_without_code_may_end_as_asmtools_prints_it() {
+    let class = body(
+        "abstract Method a:\"(I)V\" 0: #{ p }\n @+OfParameter { }\n\n @+OfNext { } abstract Method b:T default { 1 }, Signature \"S\"\n\
+         abstract Method c:\"(I)V\" 0: #{ p }\r\n\r\n Signature \"OfClass\";",
+    );
+    let found: Vec<_> = class.methods.iter().map(|method| names(&class.pool, &method.attributes).join(" ")).collect();
+    let expected = [
+        "MethodParameters RuntimeVisibleParameterAnnotations",
+        "AnnotationDefault Signature RuntimeVisibleAnnotations",
+        "MethodParameters",
+    ];
+    assert_eq!(found, expected);
+    assert_eq!(attribute(&class.pool, &class.attributes, "Signature", "c"), "OfClass");
+}
+
+#[test]
+fn likely_slips_get_a_warning() {
+    assert_eq!(warned("class demo.Main { }"), ["`.Main` is taken as the file's extension"]);
+    assert_eq!(
+        warned("class A { Field f:Ljava/io/File; }"),
+        ["the `;` after this descriptor ends the statement, and is no part of it"]
+    );
 }

@@ -154,6 +154,11 @@ fn offsets_in_tables_follow_their_marks() {
     assert_eq!(table(text, "LineNumberTable", "2 22 22 22"), "3 2 7 4 8 3 9");
     assert_eq!(table(text, "LocalVariableTable", "2 22cc2"), "1 2 3 a I 0");
     assert_eq!(
+        warned(&method_source(text)),
+        ["no statement is marked `3:`, so this is offset 3 although the code has moved"]
+    );
+    assert_eq!(table("sipush 1; 1: nop; 1: nop; LineTable: line 7: 1", "LineNumberTable", "2 22"), "1 3 7");
+    assert_eq!(
         warned(&method_source("return; LineTable: line 7: 1")),
         ["line 7 is given to offset 1, which is past the code"]
     );

@@ -12,6 +12,7 @@ fn value(text: &str) -> String {
 fn every_tag_has_its_notation() {
     for (text, expected) in [
         ("int -7", "Integer(-7)"),
+        ("int - 7", "Integer(-7)"),
         ("0xFFFFFFFF", "Integer(-1)"),
         ("true", "Integer(1)"),
         ("long 2", "Long(2)"),
@@ -56,6 +57,7 @@ fn a_real_number_is_converted_unless_it_is_bits() {
         ("double 1.1f", 0x3FF1_9999_A000_0000),
         ("double bits 5", 5),
         ("double -0.0", 1 << 63),
+        ("double - 0", 1 << 63),
         ("double -Infinity", 0xFFF0 << 48),
         ("double NaN", 0x7FF8 << 48),
     ] {
@@ -81,7 +83,7 @@ fn a_number_that_does_not_fit_is_an_error() {
 #[test]
 fn a_wrong_tag_is_written_with_a_warning() {
     let source = method_source("anewarray String x;");
-    assert_eq!(warned(&source), ["a `String` constant stands where a `class` belongs"]);
+    assert_eq!(warned(&source), ["the tag `String` stands where `class` belongs"]);
     let (pool, code) = method("anewarray String x; anewarray x; anewarray String;");
     assert_eq!(decode(&pool, code.bytes, "1c 1c 1c"), "189 String(x) 189 Class(x) 189 Class(String)");
 }
@@ -129,6 +131,10 @@ fn inline_bootstrap_methods_share_an_entry() {
 
 #[test]
 fn a_dynamic_constant_can_be_an_argument() {
+    let unbraced = body("Field f:I = Dynamic 6:b:T:outer:I Dynamic 6:c:T:inner:I, 2;");
+    assert!(
+        attribute(&unbraced.pool, &unbraced.attributes, "BootstrapMethods", "2 c2c c2c").contains("c:T)) 1 Integer(2)")
+    );
     let class = body("Field f:I = Dynamic 6:b:T:outer:I { Dynamic 6:c:T:inner:I { }, 2 };");
     assert_eq!(
         attribute(&class.pool, &class.attributes, "BootstrapMethods", "2 c2 c2cc"),
@@ -177,4 +183,16 @@ fn ldc_gets_the_low_indices_and_is_widened_only_with_a_warning() {
 fn a_full_pool_is_an_error() {
     let loads: String = (0..33_000).map(|it| format!("ldc2_w {it}l;")).collect();
     refused(&method_source(&loads), "the constant pool is full: it holds 65534 constants");
+}
+
+#[test]
+fn in_an_interface_a_static_or_special_call_is_to_an_interface() {
+    let calls = "invokestatic B.m:T; invokevirtual B.m:T; invokespecial Method B.m:T; ldc_w MethodHandle 7:B.m:T;";
+    let kinds = |version: u16| {
+        let (pool, code) =
+            first_code(class(&format!("interface A version {version}:0 {{ Method m:T {{ {calls} }} }}")));
+        decode(&pool, code.bytes, "1c 1c 1c 1c").replace("(Class(B) m:T)", "")
+    };
+    assert_eq!(kinds(52), "184 Interface 182 Method 183 Method 19 Handle(7 Interface)");
+    assert_eq!(kinds(51), "184 Interface 182 Method 183 Method 19 Handle(7 Method)");
 }

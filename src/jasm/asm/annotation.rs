@@ -7,13 +7,23 @@ use super::chunk::Chunk;
 use super::labels::Labels;
 use super::parser::{Parsed, Parser, error};
 use super::symbols::Id;
-use crate::classfile::annotation::{ELEMENT_KINDS, PATH_KINDS, TARGET_KINDS};
+use crate::classfile::annotation::{ELEMENT_KINDS, ElementKind, PATH_KINDS, TARGET_KINDS};
 use crate::classfile::attribute::AttributeKind;
 use crate::classfile::constant::Tag;
 use crate::classfile::layout::Shape;
 use crate::classfile::writer::Put;
 use crate::jasm::lexer::{Kind, Token};
 use crate::jasm::syntax::TARGET_SPELLINGS;
+
+/// What is known of an element's type, by the last letter of its descriptor.
+#[derive(Clone, Copy)]
+pub(super) enum ElementType {
+    Unknown,
+    /// It settles only whether `NaN` or `Infinity` is a `float` or a `double`.
+    Hinted(u8),
+    /// Every number has this type.
+    Declared(u8),
+}
 
 impl<'s> Parser<'s> {
     pub fn at_annotation(&self) -> bool {
@@ -95,14 +105,14 @@ impl<'s> Parser<'s> {
             } else {
                 out.index(parser.implied(b"value", parser.token.span()));
             }
-            parser.element_value(out)
+            parser.element_value(out, ElementType::Unknown)
         })
     }
 
-    pub fn element_value(&mut self, out: &mut Chunk) -> Parsed {
+    pub fn element_value(&mut self, out: &mut Chunk, element_type: ElementType) -> Parsed {
         if self.at(Kind::Open) {
             out.u1(b'[');
-            return self.counted_list(out, Self::element_value);
+            return self.counted_list(out, |parser, out| parser.element_value(out, element_type));
         }
         if matches!(self.token.kind, Kind::Annotation | Kind::At) {
             self.bump();
@@ -120,22 +130,35 @@ impl<'s> Parser<'s> {
                 matches!(self.word(), [b'[', ..] | [b'B' | b'C' | b'D' | b'F' | b'I' | b'J' | b'S' | b'V' | b'Z']);
             out.index(if is_descriptor { self.name("a type")? } else { self.type_descriptor()? });
         } else {
-            let (tag, id) = self.constant_element()?;
+            let (tag, id) = self.constant_element(element_type)?;
             out.u1(tag);
             out.index(id);
         }
         Ok(())
     }
 
-    fn constant_element(&mut self) -> Parsed<(u8, Id)> {
+    fn constant_element(&mut self, element_type: ElementType) -> Parsed<(u8, Id)> {
         let start = self.token;
         let named = ELEMENT_KINDS.iter().find(|kind| kind.name.as_bytes() == self.word());
         if let Some((tag, constant)) = named.and_then(|kind| Some((kind.tag, kind.constant?))) {
             self.bump();
             return Ok((tag, self.value(constant)?));
         }
-        if matches!(self.word(), b"true" | b"false") {
-            return Ok((b'Z', self.value(Tag::INTEGER)?));
+        let is_special = matches!(self.word(), b"NaN" | b"Infinity" | b"-Infinity");
+        let implied = match (self.word(), element_type) {
+            (b"true" | b"false", _) => Some(b'Z'),
+            (b"bits", _) => Some(if self.peek().kind == Kind::Long { b'D' } else { b'F' }),
+            (_, ElementType::Hinted(letter) | ElementType::Declared(letter)) if is_special => Some(letter),
+            (_, ElementType::Declared(letter)) => self.tag_of_literal().map(|_| letter),
+            _ => None,
+        };
+        if let Some((tag, constant)) =
+            implied.and_then(ElementKind::of).and_then(|kind| Some((kind.tag, kind.constant?)))
+        {
+            return Ok((tag, self.value(constant)?));
+        }
+        if is_special {
+            return error(start.span(), "this may be a `float` or a `double`; put one of those words before it");
         }
         if !start.is_string() && !self.at(Kind::Index) && self.tag_of_literal().is_none() {
             return Err(self.expected_one_of("a value", ELEMENT_KINDS.iter().map(|kind| kind.name)));

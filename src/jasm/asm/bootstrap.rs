@@ -17,7 +17,13 @@ impl Parser<'_> {
             None => return Err(self.expected_one_of("a reference kind such as `REF_invokeStatic`", REFERENCE_KINDS)),
         };
         self.expect(Kind::Colon, "`:`")?;
-        let tag = self.eat_tag().unwrap_or(syntax::handle_member_tag(kind));
+        // Before version 52, these two kinds cannot refer to an interface's method.
+        let to_interface = self.is_interface && self.version.major >= 52 && matches!(kind, 6 | 7);
+        let tag = self.eat_tag().unwrap_or(if to_interface {
+            Tag::INTERFACE_METHODREF
+        } else {
+            syntax::handle_member_tag(kind)
+        });
         let member = self.nested(|parser| parser.value(tag))?;
         Ok(self.symbols.value(Value::Handle(kind, member), self.since(start)))
     }
@@ -50,12 +56,16 @@ impl Parser<'_> {
     fn bootstrap_arguments(&mut self, handle: Id) -> Parsed<u32> {
         let (start, mut list) = (self.token, vec![handle]);
         let braced = self.eat(Kind::Open);
-        while !matches!(self.token.kind, Kind::Semicolon | Kind::Close | Kind::Comma | Kind::End) {
-            list.push(self.constant(Tag::STRING)?);
+        loop {
             // In a `const` statement, a comma may lead to the next declarator instead.
             if self.at(Kind::Comma) && (braced || self.after(self.peek()).kind != Kind::Equals) {
                 self.bump();
             }
+            let ends = matches!(self.token.kind, Kind::Semicolon | Kind::Close | Kind::Comma | Kind::End);
+            if ends || !braced && self.at_instruction() {
+                break;
+            }
+            list.push(self.constant(Tag::STRING)?);
         }
         if braced {
             self.expect(Kind::Close, "`}`")?;

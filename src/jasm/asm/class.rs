@@ -223,8 +223,15 @@ impl<'s> Parser<'s> {
         self.check_flags(Owner::InnerClass, modifiers);
         let name = if self.peek_byte() == b'=' { self.name("a name")? } else { Id::NONE };
         self.eat(Kind::Equals);
-        let inner = self.class()?;
-        let outer = if self.eat_word("of") { self.class()? } else { Id::NONE };
+        // Here `class #1` is the class at that index, not one whose name is there.
+        let class = |parser: &mut Self| {
+            if parser.peek_byte() == b'#' {
+                parser.eat_word("class");
+            }
+            parser.class()
+        };
+        let inner = class(self)?;
+        let outer = if self.eat_word("of") { class(self)? } else { Id::NONE };
         let out = self.list(set, AttributeKind::InnerClasses, start.span()).entry();
         self.mark(out, self.since(start));
         [inner, outer, name].into_iter().for_each(|id| out.index(id));

@@ -11,9 +11,7 @@ use super::symbols::Rank;
 use super::variables::Variables;
 use crate::classfile::Opcode;
 use crate::classfile::attribute::AttributeKind;
-use crate::classfile::flags::Owner;
 use crate::jasm::lexer::{Kind, Token};
-use crate::jasm::syntax;
 use crate::source::{Diagnostic, Severity, Span};
 
 /// What a method's statements have said so far. One is reused for all the methods of a class.
@@ -52,7 +50,10 @@ pub(super) const DIRECTIVES: &str = "try endtry catch var endvar type endtype st
 impl<'s> Parser<'s> {
     /// Reads `{ statements }` into the body of a `Code` attribute.
     pub fn code(&mut self, body: &mut Body<'s>, limits: &Limits, out: &mut Chunk) -> Parsed {
-        let open = self.expect(Kind::Open, "`{`")?;
+        let open = self.token;
+        if !self.eat(Kind::Open) {
+            self.report(Diagnostic::error(self.after_previous(), "expected `{` before the method's code"));
+        }
         body.code.clear();
         body.labels.reset(self.source);
         body.branches.clear();
@@ -73,15 +74,6 @@ impl<'s> Parser<'s> {
             self.report(*diagnostic);
         }
         Ok(())
-    }
-
-    /// Whether a field or method is declared here.
-    fn at_member(&self) -> bool {
-        let mut token = self.token;
-        while syntax::flag_named(self.word_of(token), Owner::Method).is_some() {
-            token = self.after(token);
-        }
-        matches!(self.word_of(token), b"Method" | b"Field") && self.starts_line()
     }
 
     #[inline]
@@ -200,6 +192,8 @@ impl<'s> Parser<'s> {
                 row.u2(line);
                 if usize::from(offset) >= body.code.len() {
                     self.warn(place.span(), format!("line {line} is given to offset {offset}, which is past the code"));
+                } else {
+                    self.check_mark(place, &body.labels);
                 }
             }
         }

@@ -46,6 +46,18 @@ impl<'s> Parser<'s> {
         self.intern(text, span)
     }
 
+    #[inline]
+    pub fn descriptor(&mut self) -> Parsed<Id> {
+        if self.word().contains(&b'/') && self.source.get(self.token.end as usize) == Some(&b';') {
+            let cut = Diagnostic::warning(
+                self.token.span(),
+                "the `;` after this descriptor ends the statement, and is no part of it",
+            );
+            self.report(cut.help("put the descriptor in quotes"));
+        }
+        self.name("a descriptor")
+    }
+
     /// Puts a class name that has no package into the source's.
     #[inline]
     pub fn qualified(&self, name: Cow<'s, [u8]>) -> Cow<'s, [u8]> {
@@ -99,7 +111,7 @@ impl<'s> Parser<'s> {
         let tag = self.eat_tag().unwrap_or(proper[0]);
         if !proper.contains(&tag) {
             let (expected, found) = (syntax::tag_word(proper[0]), syntax::tag_word(tag));
-            self.warn(written.span(), format!("a `{found}` constant stands where a `{expected}` belongs"));
+            self.warn(written.span(), format!("the tag `{found}` stands where `{expected}` belongs"));
         }
         self.value(tag)
     }
@@ -183,7 +195,7 @@ impl<'s> Parser<'s> {
             return Ok(name);
         }
         self.expect(Kind::Colon, "`:` and a descriptor")?;
-        let descriptor = self.name("a descriptor")?;
+        let descriptor = self.descriptor()?;
         Ok(self.symbols.value(Value::Two(Tag::NAME_AND_TYPE, name, descriptor), self.since(start)))
     }
 

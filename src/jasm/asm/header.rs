@@ -11,6 +11,7 @@ use crate::classfile::attribute::AttributeKind;
 use crate::classfile::flags::{self, Owner};
 use crate::jasm::lexer::Kind;
 use crate::jasm::syntax::{self, DEFAULT_SUPERCLASS, DEFAULT_VERSION};
+use crate::source::Diagnostic;
 
 /// The version that `value` and `identity` imply.
 const VALUE_CLASS_VERSION: Version = Version::new(69, Version::PREVIEW_MINOR);
@@ -49,6 +50,7 @@ impl Parser<'_> {
         };
         self.settle_version(stated.or(package_version), implied);
         class.flags |= self.access_flags(Owner::Class, modifiers, &mut class.attributes);
+        self.is_interface = class.flags & flags::INTERFACE != 0;
         if class.java_elements && class.interfaces.count == 0 {
             let annotation = self.implied_class(b"java/lang/annotation/Annotation", class.span);
             class.interfaces.entry().index(annotation);
@@ -100,6 +102,13 @@ impl Parser<'_> {
             extension.push_str(&String::from_utf8_lossy(&self.text("a file extension")?));
         }
         class.span = self.since(start);
+        // `class A.data` names a file, but `class demo.Main` is a slip.
+        let is_dotted_name =
+            |extension: &&str| extension[1..].contains('.') || extension[1..].starts_with(char::is_uppercase);
+        if let Some(extension) = class.extension.as_deref().filter(is_dotted_name) {
+            let slip = Diagnostic::warning(class.span, format!("`{extension}` is taken as the file's extension"));
+            self.report(slip.help("the parts of a class's name are joined by `/`"));
+        }
         Ok(())
     }
 

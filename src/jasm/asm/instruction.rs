@@ -59,6 +59,9 @@ impl<'s> Parser<'s> {
             Form::Class => body.code.index(self.constant_like(Tag::CLASS)?),
             Form::Field => body.code.index(self.constant_like(Tag::FIELDREF)?),
             Form::Method if opcode == Opcode::INVOKEVIRTUAL => body.code.index(self.constant_like(Tag::METHODREF)?),
+            Form::Method if self.is_interface => {
+                body.code.index(self.constant_among(&[Tag::INTERFACE_METHODREF, Tag::METHODREF])?)
+            }
             Form::Method => body.code.index(self.constant_among(&[Tag::METHODREF, Tag::INTERFACE_METHODREF])?),
             Form::InterfaceMethod => {
                 let (method, count) = self.constant_and_count(Tag::INTERFACE_METHODREF)?;

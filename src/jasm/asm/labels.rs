@@ -15,6 +15,8 @@ pub(super) struct Labels<'s> {
     /// Each mark with its offset. Sorted by [`Labels::close`].
     marks: Vec<(i64, u32)>,
     closed: bool,
+    /// Whether some mark is no longer at the offset that it names.
+    has_moved: bool,
 }
 
 impl Parser<'_> {
@@ -22,6 +24,18 @@ impl Parser<'_> {
     #[inline]
     pub fn place(&mut self) -> Parsed<Token> {
         if self.at(Kind::Word) || self.token.is_int() { Ok(self.bump()) } else { Err(self.expected("a label")) }
+    }
+
+    /// Warns of a number in a table whose mark has been deleted from code that has moved.
+    #[inline]
+    pub fn check_mark(&mut self, place: Token, labels: &Labels) {
+        if labels.has_moved && place.is_int() && labels.marked(place.value).is_none() {
+            let message = format!(
+                "no statement is marked `{0}:`, so this is offset {0} although the code has moved",
+                place.value
+            );
+            self.warn(place.span(), message);
+        }
     }
 }
 
@@ -52,16 +66,14 @@ impl<'s> Labels<'s> {
     /// Ends the method. Until then every place resolves to 0.
     pub fn close(&mut self) {
         self.marks.sort_by_key(|&(mark, _)| mark);
+        self.has_moved = self.marks.iter().any(|&(mark, offset)| mark != offset.into());
         self.closed = true;
     }
 
-    /// Copied lines repeat a mark, which then names nothing.
+    /// Copied lines repeat a mark; the first counts.
     fn marked(&self, mark: i64) -> Option<i64> {
-        match self.marks[self.marks.partition_point(|&(found, _)| found < mark)..] {
-            [(first, offset), (second, other), ..] if first == second && offset != other => None,
-            [(found, offset), ..] if found == mark => Some(offset.into()),
-            _ => None,
-        }
+        let &(found, offset) = self.marks.get(self.marks.partition_point(|&(found, _)| found < mark))?;
+        (found == mark).then_some(offset.into())
     }
 
     #[inline]

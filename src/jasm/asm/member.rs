@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use super::annotation::ElementType;
 use super::attributes::AttributeSet;
 use super::chunk::Chunk;
 use super::class::Class;
@@ -34,7 +35,7 @@ impl<'s> Parser<'s> {
         let start = self.token;
         let name = self.name("a name")?;
         self.expect(Kind::Colon, "`:` and a descriptor")?;
-        Ok(Head { flags, name, descriptor: self.name("a descriptor")?, span: self.since(start) })
+        Ok(Head { flags, name, descriptor: self.descriptor()?, span: self.since(start) })
     }
 
     /// `:signature` or `:Signature signature`.
@@ -85,8 +86,12 @@ impl<'s> Parser<'s> {
         self.expect_word("Component")?;
         let head = self.head(None)?;
         while self.signature_suffix(&mut attributes)? || self.common_clause(&mut attributes)? {}
-        self.write_member(&head, attributes, out)?;
-        self.end_statement()
+        self.end_statement()?;
+        if self.eat_word("Signature") {
+            self.signature(&mut attributes)?;
+            self.end_statement()?;
+        }
+        self.write_member(&head, attributes, out)
     }
 
     /// What follows `Method`.
@@ -106,11 +111,24 @@ impl<'s> Parser<'s> {
             if self.at(Kind::Open) {
                 break true;
             }
-            if !self.method_clause(&mut attributes, &mut limits, &mut parameters)? {
-                self.end_statement()
-                    .map_err(|_| self.expected_one_of("`stack`, `locals`, `{` or `;`", METHOD_CLAUSES))?;
+            // AsmTools prints no `;` after the parameters of a method without code, only an empty line.
+            let may_end = flags & (flags::ABSTRACT | flags::NATIVE) != 0 && !parameters.is_empty();
+            if may_end
+                && self.follows_empty_line()
+                && (self.at_annotation() || self.word().first().is_some_and(u8::is_ascii_uppercase))
+            {
                 break false;
             }
+            if self.eat(Kind::Comma) || self.method_clause(&mut attributes, &mut limits, &mut parameters, &head)? {
+                continue;
+            }
+            if self.at_instruction() {
+                break true;
+            }
+            if !(self.eat(Kind::Semicolon) || self.at(Kind::Close) || self.at_declaration()) {
+                return Err(self.expected_one_of("`stack`, `locals`, `{` or `;`", METHOD_CLAUSES));
+            }
+            break false;
         };
         if limits.locals.is_none() && has_code || !parameters.is_empty() {
             self.foreseen(head.descriptor);
@@ -133,6 +151,7 @@ impl<'s> Parser<'s> {
         attributes: &mut AttributeSet,
         limits: &mut Limits,
         parameters: &mut ParameterNotes,
+        head: &Head,
     ) -> Parsed<bool> {
         let start = self.token;
         match self.word() {
@@ -151,12 +170,16 @@ impl<'s> Parser<'s> {
             b"Signature" => {
                 self.bump();
                 self.signature(attributes)?;
-                self.eat(Kind::Comma);
                 self.skip_inner_semicolon();
             }
-            b"default" => self.annotation_default(attributes)?,
+            b"default" => self.annotation_default(attributes, head)?,
             b"parameter_count" => self.parameter_count(parameters)?,
-            _ if start.is_int() => self.parameter(parameters)?,
+            _ if start.is_int() && self.peek_byte() == b':' && !self.at_instruction() => {
+                self.parameter(
+                    parameters,
+                    head.flags.is_some_and(|flags| flags & (flags::ABSTRACT | flags::NATIVE) != 0),
+                )?;
+            }
             _ => return self.common_clause(attributes),
         }
         Ok(true)
@@ -193,11 +216,12 @@ impl<'s> Parser<'s> {
     }
 
     /// `default { value }`; the braces may be left out around anything but an array.
-    fn annotation_default(&mut self, attributes: &mut AttributeSet) -> Parsed {
+    fn annotation_default(&mut self, attributes: &mut AttributeSet, head: &Head) -> Parsed {
         let start = self.bump();
         let out = self.single(attributes, AttributeKind::AnnotationDefault, start.span())?;
         let braced = self.eat(Kind::Open);
-        self.element_value(out)?;
+        let letter = self.symbols.text_of(head.descriptor).and_then(|descriptor| descriptor.last().copied());
+        self.element_value(out, letter.map_or(ElementType::Unknown, ElementType::Hinted))?;
         if braced && !self.eat(Kind::Close) {
             return Err(self.expected("`}`").help("an array has braces of its own: `default { { 1, 2 } }`").into());
         }
@@ -218,11 +242,12 @@ impl<'s> Parser<'s> {
         }
         let name = self.text("the element's name")?;
         let (name, span) = (name.strip_suffix(b"()").unwrap_or(&name).to_vec(), self.since(start));
+        let element_type = descriptor.last().copied().map_or(ElementType::Unknown, ElementType::Declared);
         let (name, descriptor) = (self.intern(Cow::Owned(name), span)?, self.intern(Cow::Owned(descriptor), span)?);
         if self.word() == b"default" {
             let keyword = self.bump();
             let out = self.single(&mut attributes, AttributeKind::AnnotationDefault, keyword.span())?;
-            self.element_value(out)?;
+            self.element_value(out, element_type)?;
         }
         let head = Head { flags: Some(flags::PUBLIC | flags::ABSTRACT), name, descriptor, span };
         self.write_member(&head, attributes, class.methods.entry())?;

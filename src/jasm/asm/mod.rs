@@ -61,7 +61,10 @@ pub(super) fn assemble(source: &[u8], options: &AssembleOptions) -> Assembly {
         if !parser.eat(Kind::Semicolon) {
             // Later classes start small, or a source of many would reserve room for all of them each time.
             parser.symbols = Symbols::for_text_of(if std::mem::take(&mut is_first) { source.len() } else { 0 });
-            classes.extend(parser.unit(&mut file));
+            let class = parser.unit(&mut file);
+            if !parser.skip_stray_members() {
+                classes.extend(class);
+            }
         }
     }
     if classes.is_empty() && parser.messages.errors() == 0 {

@@ -46,6 +46,7 @@ impl Parser<'_> {
     fn real(&mut self, parse: impl Fn(&[u8]) -> Option<f64>, convert: impl Fn(i64) -> f64) -> Parsed<f64> {
         let spelling = self.spelling(self.token);
         let value = match (self.token.kind, spelling.strip_prefix(b"-").unwrap_or(spelling)) {
+            (Kind::Int | Kind::Bits | Kind::Long, _) if self.token.value == 0 => 0.0,
             (Kind::Int | Kind::Bits | Kind::Long, _) => return self.long().map(convert),
             (Kind::Real, _) => match parse(spelling).filter(|value| value.is_finite()) {
                 Some(value) => value,

@@ -36,8 +36,8 @@ impl ParameterNotes {
 }
 
 impl Parser<'_> {
-    /// `n: #{ name flags } annotations`.
-    pub fn parameter(&mut self, notes: &mut ParameterNotes) -> Parsed {
+    /// `n: #{ name flags } annotations`. In a method that `lacks_code`, an empty line ends the annotations.
+    pub fn parameter(&mut self, notes: &mut ParameterNotes, lacks_code: bool) -> Parsed {
         let start = self.token;
         let number = self.number_in(0..=254, "a parameter's number")? as u8;
         self.expect(Kind::Colon, "`:`")?;
@@ -59,7 +59,7 @@ impl Parser<'_> {
             out.u2(modifiers.as_flags());
             self.expect(Kind::Close, "a flag or `}`")?;
         }
-        while matches!(self.token.kind, Kind::Annotation | Kind::At) {
+        while matches!(self.token.kind, Kind::Annotation | Kind::At) && !(lacks_code && self.follows_empty_line()) {
             let column = if self.annotation_is_visible() { 1 } else { 2 };
             self.annotation(&mut notes.entry(column, number).1)?;
         }

@@ -54,6 +54,8 @@ pub(super) struct Parser<'s> {
     /// The class that a member reference without one belongs to, and whether any has been seen.
     pub this: (Id, bool),
     pub version: Version,
+    /// In an interface, a static or special call without a tag is to an interface's method.
+    pub is_interface: bool,
     /// How many bytes the source has made beyond its own size, by leaving gaps to fill.
     pub padding: usize,
     /// Emptied chunks, kept for their capacity.
@@ -74,6 +76,7 @@ impl<'s> Parser<'s> {
             hindsight: Hindsight::default(),
             this: (Id::NONE, false),
             version: Version::default(),
+            is_interface: false,
             padding: 0,
             spare_chunks: Vec::new(),
         }
@@ -235,6 +238,13 @@ impl<'s> Parser<'s> {
         }
         self.report(Diagnostic::error(self.after_previous(), "expected `;` at the end of this statement"));
         Ok(())
+    }
+
+    pub fn follows_empty_line(&self) -> bool {
+        let gap = &self.source[self.previous_end as usize..self.token.start as usize];
+        let line_end = if gap.contains(&b'\n') { b'\n' } else { b'\r' };
+        let lines: Vec<_> = gap.split(|&byte| byte == line_end).collect();
+        lines.len() > 2 && lines[1..lines.len() - 1].iter().any(|line| line.trim_ascii().is_empty())
     }
 
     pub fn starts_line(&self) -> bool {

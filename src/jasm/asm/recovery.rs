@@ -1,10 +1,57 @@
 //! Going on after an error, so that one run reports several and none twice.
 
+use super::code::DIRECTIVES;
 use super::parser::{Parsed, Parser, Position};
+use crate::classfile::Opcode;
+use crate::classfile::attribute::AttributeKind;
+use crate::classfile::flags::Owner;
 use crate::jasm::lexer::{Kind, Token};
-use crate::source::messages;
+use crate::jasm::syntax;
+use crate::source::{Diagnostic, messages};
 
 impl Parser<'_> {
+    /// The first word from here on that is no flag.
+    fn word_after_flags(&self) -> &[u8] {
+        let mut token = self.token;
+        while syntax::flag_named(self.word_of(token), Owner::Method).is_some() || self.word_of(token) == b"deprecated" {
+            token = self.after(token);
+        }
+        self.word_of(token)
+    }
+
+    /// Whether a field or method is declared at the start of this line.
+    pub fn at_member(&self) -> bool {
+        matches!(self.word_after_flags(), b"Method" | b"Field") && self.starts_line()
+    }
+
+    /// Whether a statement of a class starts here.
+    pub fn at_declaration(&self) -> bool {
+        let word = self.word_after_flags();
+        let is_keyword = matches!(word, b"Method" | b"Field" | b"InnerClass" | b"BootstrapMethod" | b"const");
+        is_keyword || AttributeKind::named(word).is_some() || self.at_annotation()
+    }
+
+    /// Whether a line of code starts here, with or without a label.
+    pub fn at_instruction(&self) -> bool {
+        let next = self.peek();
+        let word = self.word_of(if next.kind == Kind::Colon { self.after(next) } else { self.token });
+        let is_directive = || DIRECTIVES.split_whitespace().any(|directive| directive.as_bytes() == word);
+        self.starts_line() && (Opcode::named(word).is_some() || is_directive())
+    }
+
+    /// Reports a member or a `}` after the end of a class, and moves on to the next class. Says if there was one.
+    pub fn skip_stray_members(&mut self) -> bool {
+        if !self.at_member() && !self.at(Kind::Close) {
+            return false;
+        }
+        let stray = Diagnostic::error(self.token.span(), "this stands outside any class");
+        self.report(stray.help("one `}` too many may have closed the class above"));
+        let at_header =
+            |parser: &Self| parser.starts_line() && matches!(parser.word_after_flags(), b"class" | b"module");
+        while !self.at(Kind::End) && !(self.bump().kind == Kind::Close && at_header(self)) {}
+        true
+    }
+
     /// Moves past the statement that starts here, whose error was found at the offset `reached`.
     #[cold]
     fn skip_statement(&mut self, reached: u32) {
@@ -19,7 +66,7 @@ impl Parser<'_> {
                 Kind::Invalid => self.source[token.start as usize] == b'"' && !self.at(Kind::Open),
                 _ => false,
             };
-            if ends && depth == 0 && token.end >= reached {
+            if depth == 0 && token.end >= reached && (ends || self.at_instruction()) {
                 return;
             }
         }

@@ -107,7 +107,22 @@ impl<'s> Parser<'s> {
             let mut known: Vec<_> = variables.by_name.keys().collect();
             known.sort_unstable();
             let unknown = Diagnostic::error(token.span(), format!("undeclared variable `{}`", self.shown(token)));
-            return Err(unknown.help("declare it with `var`").suggest(name, known).into());
+            let unknown = unknown.help("declare it with `var`").suggest(name, known);
+            // One message is enough, so from here on it counts as declared.
+            variables.by_name.insert(name, variables.declared.len());
+            let (name, descriptor) = (None, None);
+            variables.declared.push(Variable {
+                token,
+                generic: false,
+                slot: 0,
+                width: 2,
+                name,
+                descriptor,
+                accessed_as: None,
+                start: 0,
+                end: None,
+            });
+            return Err(unknown.into());
         };
         if variables.declared[number].end.is_some() {
             return error(token.span(), format!("variable `{}` has ended", self.shown(token)));
@@ -239,6 +254,7 @@ impl<'s> Parser<'s> {
             for row in rows {
                 let out = table.entry();
                 self.mark(out, row.start.span());
+                self.check_mark(row.start, &body.labels);
                 body.labels.table_range(row.start, row.extent)?.into_iter().for_each(|value| out.u2(value));
                 out.index(row.name);
                 out.index(row.descriptor);

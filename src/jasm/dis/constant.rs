@@ -218,8 +218,8 @@ impl Printer<'_> {
         self.line(indent, "");
         self.value(member, 0);
         if bootstrap.arguments.len() == 0 {
-            // Without braces, an inner constant would take the arguments that follow it for its own.
-            return self.text(if depth > 0 { " { }" } else { "" });
+            // Without braces, it would take whatever follows it for its arguments.
+            return self.text(" { }");
         }
         for (position, [argument]) in bootstrap.arguments.enumerate() {
             self.end(if position == 0 { " {" } else { "," });
