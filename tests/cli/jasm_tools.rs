@@ -131,3 +131,15 @@ fn a_damaged_class_needs_best_effort() {
     sandbox.run("jdis Cut.class").code(1).stdout_eq("");
     assert!(stdout(&sandbox.run("jdis -best-effort Cut.class").success()).contains("rest attributes"));
 }
+
+#[test]
+fn jdis_reorders_handlers_only_where_that_changes_nothing() {
+    let sandbox = Sandbox::new();
+    for (second_range, needs_extension) in [("try B at 1; endtry B at 2;", false), ("try B at 0; endtry B at 2;", true)]
+    {
+        let code = format!("try A; nop; endtry A; nop; L: nop; catch A X; nop; {second_range} catch B Y at L;");
+        sandbox.write("A.jasm", format!("class A {{ Method m:T {{ {code} }} }}"));
+        sandbox.run("jasm -d . A.jasm").success();
+        assert_eq!(stdout(&sandbox.run("jdis A.class").success()).contains(" at "), needs_extension);
+    }
+}

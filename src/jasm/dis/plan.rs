@@ -7,7 +7,7 @@ use crate::classfile::attribute::AttributeKind;
 use crate::classfile::frame::{Frame, Item};
 use crate::classfile::instruction::LENGTHS;
 use crate::classfile::opcode::Flow;
-use crate::classfile::{Code, Error, ErrorKind, Instruction, Opcode};
+use crate::classfile::{Code, Error, ErrorKind, Handler, Instruction, Opcode};
 use crate::jasm::syntax;
 
 /// What is known about an offset.
@@ -47,7 +47,7 @@ pub(super) struct Plan<'a> {
     pub offsets: Vec<u8>,
     /// Each with its offset and the number of its handler, frame, variable or line, in the order of printing.
     pub events: Vec<(u32, Event, u32)>,
-    pub handlers: Vec<crate::classfile::Handler>,
+    pub handlers: Vec<Handler>,
     /// How many handlers, from the first on, have their `catch` among the instructions.
     pub inline_handlers: usize,
     /// The frames that stand among the instructions, if there are any, and their kind.
@@ -57,6 +57,14 @@ pub(super) struct Plan<'a> {
     pub variables: [Vec<[u16; 5]>; 2],
     spans: Vec<(u16, u16, u16)>,
     targets: Vec<i64>,
+}
+
+/// Whether every two entries that sorting by handler would swap cover different code.
+fn order_is_immaterial(table: &[Handler]) -> bool {
+    // Every pair is compared, and no compiler's table comes near this size.
+    const MOST: usize = 1024;
+    let may_swap = |a: &Handler, b: &Handler| a.handler <= b.handler || a.end <= b.start || b.end <= a.start;
+    table.len() <= MOST && table.iter().enumerate().all(|(at, a)| table[at + 1..].iter().all(|b| may_swap(a, b)))
 }
 
 /// How many bytes at `offset` are printed raw because of `error`.
@@ -118,12 +126,16 @@ impl<'a> Plan<'a> {
         }
     }
 
-    fn place_handlers(&mut self, code: &Code) {
+    /// With `may_reorder`, the table is sorted by handler where that cannot change which one is chosen.
+    fn place_handlers(&mut self, code: &Code, may_reorder: bool) {
         self.handlers.clear();
         self.handlers.extend(code.handlers());
+        if may_reorder && order_is_immaterial(&self.handlers) {
+            self.handlers.sort_by_key(|entry| entry.handler);
+        }
         // The order of the `catch` statements is the table's, so they can stay in place only while it ascends.
         let mut previous = 0;
-        let stays = |handler: &&crate::classfile::Handler| {
+        let stays = |handler: &&Handler| {
             self.has(handler.handler.into(), at::BOUNDARY)
                 && std::mem::replace(&mut previous, handler.handler) <= handler.handler
         };
@@ -212,7 +224,7 @@ impl<'p> Printer<'p> {
         let style = self.style;
         plan.decode(code.bytes);
         plan.events.clear();
-        plan.place_handlers(code);
+        plan.place_handlers(code, style.asmtools);
         plan.frames.clear();
         plan.inline_frames = None;
         // AsmTools knows no marks, and canonical text has labels for everything.
