@@ -39,7 +39,7 @@ pub(super) struct Args {
     #[arg(long)]
     exact: bool,
     /// Leave stack map frames and maxima out of jasm, for `asm --frames compute` to supply
-    #[arg(long, conflicts_with = "exact")]
+    #[arg(long)]
     no_frames: bool,
     #[command(flatten)]
     types: TypesArgs,

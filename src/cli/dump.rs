@@ -220,7 +220,7 @@ impl Visitor for Dump<'_> {
         self.notes.number(meaning, value, &mut note);
         // Each release since Java 5 has had the major version after that of the one before.
         let release = value.saturating_sub(Version::MAJOR_OF_RELEASE_0.into());
-        if name == "major_version" && release >= 5 {
+        if name == "major_version" && (5..100).contains(&release) {
             note.text(&format!("Java {release}"));
         }
         let shown = match meaning {

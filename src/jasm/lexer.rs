@@ -41,7 +41,7 @@ pub(super) struct Token {
     pub kind: Kind,
     pub start: u32,
     pub end: u32,
-    /// The value of a whole number or an index. For a word, 1 if it is not all ASCII.
+    /// The value of a whole number or an index. For a word, 1 if it has an escape or is not all ASCII.
     pub value: i64,
 }
 
@@ -176,7 +176,7 @@ fn any_token(source: &[u8], start: usize) -> Result<(Kind, usize, i64), Box<Diag
     }
 }
 
-/// Where a word that goes on at `at` ends, and whether the rest of it has anything but ASCII.
+/// Where a word that goes on at `at` ends, and whether the rest of it has an escape or anything but ASCII.
 fn word_end(source: &[u8], mut at: usize) -> (usize, bool) {
     let mut is_foreign = false;
     loop {
@@ -184,6 +184,7 @@ fn word_end(source: &[u8], mut at: usize) -> (usize, bool) {
         match source.get(at) {
             Some(b'<' | b'>' | b'(' | b')' | b'[' | b']') => at += 1,
             Some(b'/') if !matches!(source.get(at + 1), Some(b'/' | b'*')) => at += 1,
+            Some(b'\\') if source.get(at + 1) == Some(&b'u') => (at, is_foreign) = (at + 2, true),
             Some(0x80..) => match foreign_letter(source, at) {
                 Some(letter) => (at, is_foreign) = (at + letter.len_utf8(), true),
                 None => return (at, is_foreign),

@@ -41,7 +41,7 @@ pub(crate) enum Run {
 impl Run {
     #[inline(always)]
     fn in_chunk(self, chunk: &[u8; 16]) -> usize {
-        let lanes = Lanes(i8x16::from_array(chunk.map(u8::cast_signed)));
+        let lanes = Lanes(wide::bytemuck::cast(*chunk));
         let fitting = match self {
             Self::Spaces => lanes.is(b' ').to_bitmask(),
             Self::Plain => lanes.within(b' ', b'~').to_bitmask() & !(lanes.is(b'"') | lanes.is(b'\\')).to_bitmask(),

@@ -83,7 +83,7 @@ fn any_text_can_be_any_name() {
 
 #[test]
 fn other_scripts_are_read_bare_and_printed_readably() {
-    let class = assembled("class Größe { Field 名前:I = \"é\\u200B\"; }");
+    let class = assembled("class Gr\\u00F6ße { Field 名前:I = \"é\\u200B\"; }");
     assert_eq!(class.path.as_deref(), Some("Größe.class"));
     assert!(survives(&class.bytes).contains("Field \"名前\":I = String \"é\\u200B\";"));
 }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::chunk::Chunk;
 use super::symbols::{Id, Symbols};
-use crate::classfile::{Version, mutf8};
+use crate::classfile::Version;
 use crate::jasm::AssembleOptions;
 use crate::jasm::lexer::{self, Kind, Token};
 use crate::limits;
@@ -299,7 +299,7 @@ impl<'s> Parser<'s> {
     fn encoded_text(&mut self, what: &str) -> Parsed<Cow<'s, [u8]>> {
         let Token { kind, start, end, .. } = self.token;
         let text = match kind {
-            Kind::Word => Cow::Owned(mutf8::encode(&String::from_utf8_lossy(self.word())).into_owned()),
+            Kind::Word => scan::unescape(self.source, self.token.span())?,
             Kind::String => scan::unescape(self.source, Span::new(start as usize + 1, end as usize - 1))?,
             _ => return Err(self.expected(what)),
         };

@@ -48,7 +48,11 @@ impl Parser<'_> {
         self.report(stray.help("one `}` too many may have closed the class above"));
         let at_header =
             |parser: &Self| parser.starts_line() && matches!(parser.word_after_flags(), b"class" | b"module");
-        while !self.at(Kind::End) && !(self.bump().kind == Kind::Close && at_header(self)) {}
+        while !self.at(Kind::End) {
+            if self.bump().kind == Kind::Close && at_header(self) {
+                break;
+            }
+        }
         true
     }
 
