@@ -14,6 +14,12 @@ impl Machine<'_, '_> {
         let field = self.field(index)?;
         let (writes, value) = (matches!(opcode, Opcode::PUTSTATIC | Opcode::PUTFIELD), field.signature.result);
         if writes {
+            // HotSpot's older verifier makes the exception below for the value too, and takes it for an initialized one.
+            let stores_this = self.mode == Mode::Infer && self.frame.stack().last() == Some(&Type::UNINITIALIZED_THIS);
+            if stores_this && opcode == Opcode::PUTFIELD && self.declares(&field) {
+                self.frame.depth -= 1;
+                self.push(self.classes.this)?;
+            }
             self.pop(value)?;
         }
         if matches!(opcode, Opcode::GETFIELD | Opcode::PUTFIELD) {
