@@ -10,7 +10,7 @@ use classforge::verify::{Options, Verifier};
 pub fn countdown() -> Result<Vec<u8>, Box<dyn Error>> {
     let mut class = ClassBuilder::new("Countdown");
     class.method(MethodFlags::PUBLIC | MethodFlags::STATIC, "main", "([Ljava/lang/String;)V").code(|code| {
-        let counter = code.new_local(1);
+        let counter = code.new_local(LocalKind::Int);
         code.push_int(3).store(LocalKind::Int, counter);
         let again = code.here();
         code.get_static("java/lang/System", "out", "Ljava/io/PrintStream;")

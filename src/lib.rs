@@ -14,6 +14,8 @@
 //! | [`text`] | Source text, spans, diagnostics, and the literals that the formats share. |
 //! | [`classfile`] | The binary format: typed views for reading, and a builder for writing and changing classes. |
 
+#![cfg_attr(not(feature = "cli"), allow(dead_code, reason = "some private items serve only the command line"))]
+
 pub mod archive;
 pub mod classfile;
 #[cfg(feature = "cli")]
@@ -25,6 +27,9 @@ pub mod inspect;
 pub mod lang;
 pub(crate) mod limits;
 pub mod link;
+#[cfg(feature = "lsp")]
+#[doc(hidden)]
+pub mod lsp;
 pub mod text;
 pub mod verify;
 

@@ -46,6 +46,23 @@ pub const SOURCE_PARTS: usize = 1_000_000;
 /// How many exception edges one method's control-flow graph may have.
 pub const GRAPH_EDGES: usize = 1_000_000;
 
+/// How many blocks and edges a graph may have to be drawn.
+#[cfg(feature = "draw")]
+pub const DRAWN_PARTS: usize = 1500;
+
+/// How many rows of blocks the edges of a drawn graph may pass, in all.
+#[cfg(feature = "draw")]
+pub const DRAWN_WAYPOINTS: usize = 10_000;
+
+/// How many units of layout one page gets before it leaves out the remaining graphs. A block, an edge and a row that
+/// an edge passes cost a unit each, and more in a graph with many edges.
+#[cfg(feature = "draw")]
+pub const PAGE_LAYOUT: usize = 100_000;
+
+/// How many rows a page's listing has, and how many its bytes. Browsers scroll no further.
+#[cfg(feature = "draw")]
+pub const PAGE_ROWS: usize = 800_000;
+
 /// How many findings the verifier keeps for one class, in each of its phases.
 pub const FINDINGS_PER_CLASS: usize = 1000;
 
@@ -72,3 +89,32 @@ pub const NESTED_SIZE: u64 = 1024 << 20;
 
 /// How many references that do not resolve `--link` reports for one class.
 pub const LINK_FINDINGS_PER_CLASS: usize = 100_000;
+
+/// The size from which inputs are worked on one at a time, so that threads do not multiply the memory that they take.
+pub const LARGE_INPUT: usize = 2 << 20;
+
+/// How many bytes of finished output may wait for an earlier input before the threads pause.
+pub const WAITING_BYTES: usize = 8 << 20;
+
+/// How many bytes of classes wait in memory for their frames before the rest go to a temporary file.
+pub const WAITING_CLASSES: usize = 32 << 20;
+
+/// How many bytes of a new archive are held in memory before the rest go to a temporary file.
+pub const SPOOLED_IN_MEMORY: usize = 16 << 20;
+
+/// How many archives are open at once. This leaves most of the 256 descriptors that macOS gives a process.
+pub const OPEN_ARCHIVES: usize = 80;
+
+/// How many symbolic links are followed to reach an output file, as many as Linux follows.
+pub const SYMBOLIC_LINKS: usize = 40;
+
+/// How many items the language server offers for one completion.
+#[cfg(feature = "lsp")]
+pub const COMPLETIONS: usize = 300;
+
+/// How many files and directories of a workspace the language server looks at in its search for sources.
+#[cfg(feature = "lsp")]
+pub const WORKSPACE_ENTRIES: usize = 500_000;
+
+/// How many bytes of classes that were read before their turn are kept for it.
+pub const READ_AHEAD: usize = 16 << 20;

@@ -13,6 +13,7 @@ const LAYERS: &[&[&str]] = &[
     &["frames", "link"],
     &["lang"],
     &["inspect"],
+    &["lsp"],
     &["cli"],
 ];
 

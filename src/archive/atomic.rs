@@ -198,10 +198,8 @@ pub(crate) fn is_descriptor(path: &Path) -> bool {
 
 /// The absolute path at the end of a chain of links.
 pub(crate) fn follow_links(path: &Path) -> io::Result<PathBuf> {
-    /// As many as Linux follows.
-    const MOST_LINKS: usize = 40;
     let mut path = std::path::absolute(path)?;
-    for _ in 0..=MOST_LINKS {
+    for _ in 0..=crate::limits::SYMBOLIC_LINKS {
         match fs::read_link(&path) {
             Ok(target) if !is_descriptor(&path) => path = path.with_file_name("").join(target),
             _ => return Ok(path),

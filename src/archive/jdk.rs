@@ -133,6 +133,12 @@ impl Jdk {
         Some(of_api.or_else(|| self.classes.module_descriptor(module))?.read().ok()?.into_owned())
     }
 
+    /// Every class file that can be listed.
+    #[cfg(feature = "lsp")]
+    pub(crate) fn all_classes(&self) -> Vec<Definition<'_>> {
+        self.classes.all_definitions(&mut drop)
+    }
+
     pub(super) fn definition(&self, name: &str) -> Result<Option<Definition<'_>>, Error> {
         let api = self.api.as_ref().filter(|api| api.package(name::package(name.as_bytes())).is_some());
         api.map_or(&self.classes, |api| &api.classes).find(name, Scope::of_release(BASE_RELEASE)).next().transpose()

@@ -3,6 +3,7 @@
 use std::fmt;
 
 pub(crate) const NAME: &[u8] = b"META-INF/MANIFEST.MF";
+pub(crate) const MAIN_CLASS: &str = "Main-Class";
 pub(crate) const VERSIONS: &[u8] = b"META-INF/versions/";
 
 /// The last release without multi-release jars. Later ones still read a folder of this number.
@@ -99,6 +100,13 @@ impl Manifest {
     pub fn header(&self, name: &str) -> Option<&[u8]> {
         let mut headers = self.headers.iter().rev();
         headers.find(|(found, _)| found.eq_ignore_ascii_case(name.as_bytes())).map(|(_, value)| &value[..])
+    }
+
+    /// Each `MODULE/PACKAGE` of `Add-Exports` and `Add-Opens`.
+    pub fn exports(&self) -> Vec<String> {
+        let values =
+            ["Add-Exports", "Add-Opens"].map(|name| String::from_utf8_lossy(self.header(name).unwrap_or_default()));
+        values.iter().flat_map(|words| words.split_whitespace()).map(String::from).collect()
     }
 }
 

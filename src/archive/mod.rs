@@ -14,6 +14,7 @@
 
 mod application;
 pub(crate) mod atomic;
+pub(crate) mod beside;
 mod class_path;
 mod container;
 mod directory;

@@ -109,6 +109,13 @@ pub(super) fn service_name(path: &[u8]) -> Option<&[u8]> {
     below_root.strip_prefix(b"META-INF/services/").filter(|name| !name.is_empty() && !name.contains(&b'/'))
 }
 
+/// Whether the file lists classes that Spring creates by reflection, as `META-INF/services` does for the JDK.
+pub(super) fn is_spring_list(path: &[u8]) -> bool {
+    let below_root = CLASS_ROOTS.iter().find_map(|root| path.strip_prefix(*root)).unwrap_or(path);
+    let is_imports = below_root.starts_with(b"META-INF/spring/") && below_root.ends_with(b".imports");
+    is_imports || below_root == b"META-INF/spring.factories"
+}
+
 /// Whether a directory is an unpacked war or Spring Boot jar.
 pub(crate) fn is_unpacked_bundle(directory: &Path) -> bool {
     CLASS_ROOTS.iter().chain(&LIBRARY_FOLDERS).any(|folder| directory.join(name::to_path(folder)).is_dir())

@@ -101,8 +101,23 @@ impl Tree {
     }
 }
 
+/// Whether the name is short, and has no empty part, none that starts with a dot, and no NUL, colon or backslash.
+/// Nearly all names are so, and this is much quicker than the questions that it settles.
+pub(crate) fn is_ordinary(name: &[u8]) -> bool {
+    let (Some(&first), Some(&last)) = (name.first(), name.last()) else { return false };
+    let is_odd = |before: u8, byte: u8| {
+        (before == b'/') & ((byte == b'/') | (byte == b'.')) | (byte == 0) | (byte == b':') | (byte == b'\\')
+    };
+    // Without an early exit the loop is vectorised.
+    let has_odd = || name.iter().zip(&name[1..]).fold(false, |any, (&before, &byte)| any | is_odd(before, byte));
+    name.len() <= LONGEST_PART && !is_odd(b'/', first) && last != b'/' && !has_odd()
+}
+
 /// The name itself if a file below a directory can have it, or else a like one in which the trouble is spelt `%XX`.
 pub(crate) fn fit(name: &[u8]) -> Cow<'_, [u8]> {
+    if !cfg!(windows) && is_ordinary(name) && is_spellable(name) {
+        return Cow::Borrowed(name);
+    }
     let escapes = name::escapes(name).is_some();
     let barred = |byte: u8| match byte {
         0 => true,
@@ -177,6 +192,9 @@ fn unreserved(mut part: Vec<u8>) -> Vec<u8> {
 }
 
 pub(crate) fn percent_encode(bytes: &[u8], barred: impl Fn(u8) -> bool) -> Vec<u8> {
+    if !bytes.iter().fold(false, |any, &byte| any | barred(byte)) {
+        return bytes.to_vec();
+    }
     let mut out = Vec::with_capacity(bytes.len());
     for &byte in bytes {
         if barred(byte) { out.extend(format!("%{byte:02X}").bytes()) } else { out.push(byte) }
@@ -186,6 +204,9 @@ pub(crate) fn percent_encode(bytes: &[u8], barred: impl Fn(u8) -> bool) -> Vec<u
 
 pub(crate) fn percent_decode(mut text: &[u8]) -> Vec<u8> {
     const DIGITS: usize = 2;
+    if memchr::memchr(b'%', text).is_none() {
+        return text.to_vec();
+    }
     let mut out = Vec::with_capacity(text.len());
     while let Some((&byte, rest)) = text.split_first() {
         let digits = rest.get(..DIGITS).filter(|_| byte == b'%').and_then(|digits| str::from_utf8(digits).ok());

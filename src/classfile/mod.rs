@@ -29,30 +29,32 @@ pub(crate) mod writer;
 pub use mutf8::Text;
 pub use read::class::{ClassFile, Member};
 pub use read::descriptor::{ElementType, FieldType, MethodDescriptor, Primitive};
-pub use read::frames::FullFrame;
+pub use read::frames::ExpandedFrame;
 pub use read::instruction::{Instruction, Instructions, Operands, Switch};
 pub use read::pool::Pool;
-pub use read::resolve::{Constants, DynamicRef, Loadable, MemberKind, MemberRef};
+pub use read::resolve::{ConstantLookup, DynamicRef, Loadable, MemberKind, MemberRef};
 pub use read::signature::{
     ClassSignature, ClassType, MethodSignature, SimpleClassType, TypeArgument, TypeParameter, TypeSignature,
 };
 pub use reader::{Error, ErrorKind};
 pub use spec::annotation::{
-    Annotation, Element, ElementValue, ParameterAnnotations, PathStep, TypeAnnotation, TypeTarget, VariableRange,
+    Annotation, ElementValue, ElementValuePair, ParameterAnnotations, PathStep, TypeAnnotation, TypeTarget,
+    VariableRange,
 };
 pub use spec::attribute::{AttributeKind, AttributeValue};
 pub use spec::attribute_info::{Attribute, Attributes};
 pub use spec::code::{Code, Handler};
 pub use spec::constant::{Constant, ReferenceKind};
 pub use spec::flags::{
-    ClassFlags, ExportsFlags, FieldFlags, InnerClassFlags, MethodFlags, ModuleFlags, ParameterFlags, RequiresFlags,
-    ResolutionFlags,
+    ClassFlags, ExportsFlags, FieldFlags, InnerClassFlags, MemberFlags, MethodFlags, ModuleFlags, ParameterFlags,
+    RequiresFlags, ResolutionFlags,
 };
 pub use spec::frame::{CldcFrame, FrameKind, StackMapFrame, VerificationType};
 pub use spec::index::{
-    ClassIndex, ConstantIndex, MemberIndex, MethodHandleIndex, ModuleIndex, NameAndTypeIndex, PackageIndex, Utf8Index,
+    BootstrapIndex, ClassIndex, ConstantIndex, MemberIndex, MethodHandleIndex, ModuleIndex, NameAndTypeIndex,
+    PackageIndex, Utf8Index,
 };
-pub use spec::list::{Entries, List, ShortList};
+pub use spec::list::{List, ListIter, ShortList};
 pub use spec::module::{Exports, Module, ModuleHash, ModuleHashes, Opens, Provides, Requires};
 pub use spec::opcode::{Form as OperandForm, Opcode};
 pub use spec::rows::{

@@ -88,6 +88,7 @@ pub(crate) enum Piece {
     Byte(u8),
 }
 
+#[inline]
 pub(crate) fn pieces(mut bytes: &[u8]) -> impl Iterator<Item = Piece> {
     std::iter::from_fn(move || {
         let (piece, length) = first_piece(bytes)?;
@@ -97,8 +98,13 @@ pub(crate) fn pieces(mut bytes: &[u8]) -> impl Iterator<Item = Piece> {
 }
 
 /// The piece that `bytes` starts with, and its length.
+#[inline]
 pub(crate) fn first_piece(bytes: &[u8]) -> Option<(Piece, usize)> {
     let Some((unit, length)) = first_unit(bytes) else { return Some((Piece::Byte(*bytes.first()?), 1)) };
+    // Only a surrogate needs the next unit.
+    if let Some(character) = char::from_u32(unit.into()) {
+        return Some((Piece::Char(character), length));
+    }
     let next = first_unit(&bytes[length..]).map(|(unit, _)| unit);
     Some(match char::decode_utf16([unit].into_iter().chain(next)).next()? {
         Ok(character) => (Piece::Char(character), length * character.len_utf16()),
@@ -106,6 +112,7 @@ pub(crate) fn first_piece(bytes: &[u8]) -> Option<(Piece, usize)> {
     })
 }
 
+#[inline]
 fn first_unit(bytes: &[u8]) -> Option<(u16, usize)> {
     let low = |byte: u8| u16::from(byte & 0x3F);
     match *bytes {

@@ -43,6 +43,12 @@ impl Error {
         Self { offset, kind }
     }
 
+    #[cold]
+    #[inline]
+    pub(crate) fn truncated(offset: usize) -> Self {
+        Self::new(offset, ErrorKind::Truncated)
+    }
+
     pub(crate) fn unknown(offset: usize, what: &'static str, value: u8) -> Self {
         Self::new(offset, ErrorKind::Unknown { what, value })
     }
@@ -62,11 +68,13 @@ pub(crate) struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
+    #[inline]
     pub fn new(bytes: &'a [u8]) -> Self {
         Self::at(bytes, 0)
     }
 
     /// Reads `bytes`, which stand at `offset` in their file.
+    #[inline]
     pub fn at(bytes: &'a [u8], offset: usize) -> Self {
         Self { rest: bytes, end: offset + bytes.len() }
     }
@@ -88,13 +96,14 @@ impl<'a> Reader<'a> {
     }
 
     /// Fails unless everything has been read.
+    #[inline]
     pub fn finish(&self) -> Result<()> {
         if self.is_empty() { Ok(()) } else { Err(Error::new(self.offset(), ErrorKind::ExtraBytes)) }
     }
 
     #[inline]
     pub fn bytes(&mut self, length: usize) -> Result<&'a [u8]> {
-        let (taken, rest) = self.rest.split_at_checked(length).ok_or_else(|| self.truncated())?;
+        let (taken, rest) = self.rest.split_at_checked(length).ok_or_else(|| Error::truncated(self.offset()))?;
         self.rest = rest;
         Ok(taken)
     }
@@ -120,7 +129,7 @@ impl<'a> Reader<'a> {
 
     #[inline]
     pub fn array<const N: usize>(&mut self) -> Result<[u8; N]> {
-        let (taken, rest) = self.rest.split_first_chunk().ok_or_else(|| self.truncated())?;
+        let (taken, rest) = self.rest.split_first_chunk().ok_or_else(|| Error::truncated(self.offset()))?;
         self.rest = rest;
         Ok(*taken)
     }
@@ -143,10 +152,5 @@ impl<'a> Reader<'a> {
     #[inline]
     pub fn i4(&mut self) -> Result<i32> {
         self.array().map(i32::from_be_bytes)
-    }
-
-    #[cold]
-    fn truncated(&self) -> Error {
-        Error::new(self.offset(), ErrorKind::Truncated)
     }
 }

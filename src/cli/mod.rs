@@ -59,6 +59,8 @@ enum Command {
     Verify(verify::Args),
     Explain(explain::Args),
     Cfg(cfg::Args),
+    #[cfg(feature = "lsp")]
+    Lsp(commands::lsp::Args),
     /// Assemble jasm, with the flags of AsmTools' jasm
     Jasm(RawArgs),
     /// Disassemble to jasm, with the flags of AsmTools' jdis
@@ -83,6 +85,8 @@ impl Command {
             Self::Diff(args) => diff::run(&args, session),
             Self::Explain(args) => explain::run(&args, session),
             Self::Cfg(args) => cfg::run(&args, session),
+            #[cfg(feature = "lsp")]
+            Self::Lsp(_) => commands::lsp::run(session),
             Self::Jasm(args) => jasm::run(&args.arguments, session),
             Self::Jdis(args) => jdis::run(&args.arguments, session),
             Self::Jcoder(args) => jcoder::run(&args.arguments, session),
@@ -149,7 +153,7 @@ fn command() -> clap::Command {
         let examples = command.get_after_help().map(|examples| format!("{examples}\n\n")).unwrap_or_default();
         command.after_help(examples + EXIT_STATUS)
     };
-    with_status(Cli::command()).mut_subcommands(with_status)
+    with_status(Cli::command()).mut_subcommands(compat::with_flags).mut_subcommands(with_status)
 }
 
 #[cfg(test)]

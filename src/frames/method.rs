@@ -32,24 +32,32 @@ pub(super) struct Computed {
     pub table: Option<AttributeBuilder<'static>>,
 }
 
+/// What serves all methods of a class in turn, so that its lists keep their capacity.
+#[derive(Default)]
+pub(super) struct Workspace {
+    inference: Inference,
+    table: Table,
+}
+
 /// `room` is how many more findings the class can have.
 pub(super) fn compute<'a>(
     machine: &mut Machine<'a, '_>,
     method: &Member,
     code: Code<'a>,
+    Workspace { inference, table }: &mut Workspace,
     additions: &mut Additions,
     room: usize,
     warnings: &mut Vec<Finding>,
 ) -> Checked<Computed> {
     machine.begin(Mode::Compute, method, code)?;
-    let mut table = Table::new(machine);
-    let outcome = infer(machine, method);
+    table.begin(machine);
+    let outcome = infer(machine, method, inference);
     warnings.extend(machine.tolerated.take().map(|finding| *finding));
-    let mut inference = outcome?;
+    outcome?;
     let has_frames = !inference.ignores_classes;
     let at = machine.code.offset;
 
-    let survey = Survey::of(machine);
+    let survey = Survey::of(machine, inference);
     if let Some(offset) = survey.subroutine.filter(|_| machine.class.version.major >= since::JAVA_7) {
         let message = "a method with subroutines gets no frames, and from version 51 on no JVM accepts it";
         warnings.push(*machine.remark(offset, Rule::SUBROUTINE_VERSION, message.into()));
@@ -63,9 +71,9 @@ pub(super) fn compute<'a>(
     let handlers = reachable_handlers(machine, &unreachable)?;
     if has_frames {
         handlers.iter().for_each(|catch| machine.marks[usize::from(catch.handler)] |= mark::TARGET);
-        require_known_types(machine, &mut inference)?;
+        require_known_types(machine, inference)?;
         table.keeps_unknown_locals = inference.has_absorbed_unknown;
-        let impossible = write_frames(machine, &mut inference, &unreachable, &mut table, additions)?;
+        let impossible = write_frames(machine, inference, &unreachable, table, additions)?;
         warnings.extend(impossible.map(|offset| *no_frame_fits(machine, offset, &handlers)));
     }
 
@@ -78,30 +86,50 @@ pub(super) fn compute<'a>(
 }
 
 /// Infers the types of the method that the machine has begun. Classes are ignored if it is to get no frames.
-fn infer(machine: &mut Machine, method: &Member) -> Checked<Inference> {
-    let mut inference = Inference::prepare(machine)?;
+fn infer(machine: &mut Machine, method: &Member, inference: &mut Inference) -> Checked {
     let version_has_frames = machine.class.version.major >= since::JAVA_6;
+    if version_has_frames && machine.classes.is_complete() {
+        if infers_faultlessly(machine, inference) {
+            return Ok(());
+        }
+        machine.begin(Mode::Compute, method, machine.code.clone())?;
+    }
+    *inference = Inference::prepare(machine)?;
     if !version_has_frames || inference.has_subroutines() {
         inference.ignores_classes = true;
         inference.run(machine)?;
         // A subroutine that nothing reaches is blanked like other such code, and so is no obstacle.
-        if !version_has_frames || Survey::of(machine).subroutine.is_some() {
-            return Ok(inference);
+        if !version_has_frames || Survey::of(machine, inference).subroutine.is_some() {
+            return Ok(());
         }
         machine.begin(Mode::Compute, method, machine.code.clone())?;
-        inference = Inference::prepare(machine)?;
+        *inference = Inference::prepare(machine)?;
     }
     inference.run(machine)?;
     let has_table = || machine.code.attributes.first(&machine.class.pool, AttributeKind::StackMapTable).is_some();
     if machine.classes.is_complete() || !has_table() {
-        return Ok(inference);
+        return Ok(());
     }
     machine.begin(Mode::Compute, method, machine.code.clone())?;
     let answers = inference.declared_answers(machine);
-    inference = Inference::prepare(machine)?;
+    *inference = Inference::prepare(machine)?;
     inference.answers = answers;
-    inference.run(machine)?;
-    Ok(inference)
+    inference.run(machine)
+}
+
+/// The quick way, for a method that has no fault, no subroutine and no unreachable code, and needs no missing class.
+fn infers_faultlessly(machine: &mut Machine, inference: &mut Inference) -> bool {
+    inference.prepare_hopefully(machine).is_some()
+        && inference.run(machine).is_ok()
+        && machine.tolerated.is_none()
+        && machine.classes.is_complete()
+        && has_reached_all(machine)
+}
+
+fn has_reached_all(machine: &Machine) -> bool {
+    let is_unreached = |marks: u8| marks & (mark::START | mark::REACHED) == mark::START;
+    // Without an early exit the loop is vectorised.
+    !machine.marks[..machine.code.bytes.len()].iter().fold(false, |any, &marks| any | is_unreached(marks))
 }
 
 /// What inference has and has not reached.
@@ -112,13 +140,14 @@ struct Survey {
 }
 
 impl Survey {
-    /// Also marks the targets of the branches that are reached.
-    fn of(machine: &mut Machine) -> Self {
+    fn of(machine: &Machine, inference: &Inference) -> Self {
         let mut survey = Self { unreachable: Vec::new(), subroutine: None };
+        if !inference.has_subroutines() && has_reached_all(machine) {
+            return survey;
+        }
         for instruction in machine.code.instructions().flatten() {
             let bytes = instruction.offset as usize..instruction.end() as usize;
             if machine.marks[bytes.start] & mark::REACHED != 0 {
-                instruction.for_each_target(|target| machine.marks[target as usize] |= mark::TARGET);
                 if matches!(instruction.info().flow, Flow::Call | Flow::Resume) {
                     survey.subroutine.get_or_insert(bytes.start);
                 }
@@ -164,13 +193,15 @@ fn write_frames(
     table: &mut Table,
     additions: &mut Additions,
 ) -> Checked<Option<usize>> {
+    unreachable.iter().for_each(|stretch| machine.marks[stretch.start] |= mark::TARGET);
     let mut unreachable = unreachable.iter().peekable();
     let mut impossible = None;
-    for offset in 0..machine.code.bytes.len() {
+    let mut rest = 0..machine.code.bytes.len();
+    while let Some(offset) = rest.find(|&offset| machine.marks[offset] & mark::TARGET != 0) {
         if unreachable.next_if(|stretch| stretch.start == offset).is_some() {
             let frame = WholeFrame { offset, locals: &[], stack: &[Type::THROWABLE], this: Default::default() };
             table.push(frame, machine, additions)?;
-        } else if machine.marks[offset] & mark::TARGET != 0 && inference.load(machine, offset) {
+        } else if inference.load(machine, offset) {
             let size_before = table.size();
             let frame = &machine.frame;
             let mut whole = WholeFrame { offset, locals: &frame.locals, stack: frame.stack(), this: frame.this };

@@ -105,6 +105,7 @@ impl Verifier<'_> {
         let mut machine = Machine::new(class, &mut classes, self.jvm_for(class));
         let mut rewrite = Rewrite::new(class);
         let mut types = KnownTypes::default();
+        let mut workspace = method::Workspace::default();
         for (number, method) in class.methods.iter().enumerate() {
             let Some(attribute) = method.attributes.first(&class.pool, AttributeKind::Code) else { continue };
             let room = limits::FINDINGS_PER_CLASS.saturating_sub(findings.list.len());
@@ -114,7 +115,9 @@ impl Verifier<'_> {
                 .map_err(|error| {
                     finding!(ATTRIBUTE_LENGTH, error.offset, "the Code attribute is malformed: {}", error.kind)
                 })
-                .and_then(|code| method::compute(&mut machine, method, code, &mut additions, room, &mut warnings))
+                .and_then(|code| {
+                    method::compute(&mut machine, method, code, &mut workspace, &mut additions, room, &mut warnings)
+                })
                 .and_then(|computed| {
                     rewrite
                         .code(number, &attribute, &machine.code, computed)

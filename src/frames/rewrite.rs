@@ -16,7 +16,12 @@ pub(super) struct Rewrite<'a> {
 
 impl<'a> Rewrite<'a> {
     pub fn new(original: &'a ClassFile<'a>) -> Self {
-        Self { original, class: ClassBuilder::edit(original), replacements: Vec::new() }
+        const REPLACEMENTS_PER_METHOD: usize = 3;
+        Self {
+            original,
+            class: ClassBuilder::edit(original),
+            replacements: Vec::with_capacity(REPLACEMENTS_PER_METHOD * original.methods.len() + 1),
+        }
     }
 
     /// Replaces the code of the method with this number. `attribute` is the one that holds it.
@@ -27,6 +32,9 @@ impl<'a> Rewrite<'a> {
         code: &Code,
         computed: Computed,
     ) -> Result<(), BuildError> {
+        if self.is_as_computed(code, &computed) {
+            return Ok(());
+        }
         let mut parts = CodeParts::from(code);
         parts.max_stack = computed.max_stack;
         parts.max_locals = computed.max_locals;
@@ -65,6 +73,15 @@ impl<'a> Rewrite<'a> {
             *old = old.with_code(&parts)?;
         }
         Ok(())
+    }
+
+    fn is_as_computed(&self, code: &Code, computed: &Computed) -> bool {
+        let is_table = |old: &Attribute| old.kind(&self.original.pool) == Some(AttributeKind::StackMapTable);
+        let old_tables = code.attributes.clone().filter(is_table).map(|old| (old.name(), old.body));
+        code.max_stack == computed.max_stack
+            && code.max_locals == computed.max_locals
+            && computed.unreachable.is_empty()
+            && old_tables.eq(computed.table.iter().map(|new| (new.name, &*new.body)))
     }
 
     /// The new class file. `old_length` is the original's.

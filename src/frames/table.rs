@@ -16,6 +16,7 @@ pub(super) struct WholeFrame<'f> {
     pub this: ThisState,
 }
 
+#[derive(Default)]
 pub(super) struct Table {
     /// The frames so far, encoded at once since there may be many large ones.
     frames: Vec<u8>,
@@ -25,22 +26,22 @@ pub(super) struct Table {
     /// The locals of the frame before, an entry each.
     previous: Vec<Type>,
     previous_this: ThisState,
+    /// The same for the frame at hand.
+    locals: Vec<Type>,
     /// Whether a local whose class cannot be told is written as `Object`, and not as top.
     pub keeps_unknown_locals: bool,
 }
 
 impl Table {
-    /// An empty table for the method that the machine has just begun.
-    pub fn new(machine: &Machine) -> Self {
-        let previous = entries(&machine.frame.locals).collect();
-        Self {
-            frames: Vec::new(),
-            count: 0,
-            next_offset: 0,
-            previous,
-            previous_this: machine.frame.this,
-            keeps_unknown_locals: false,
-        }
+    /// Starts anew, for the method that the machine has just begun.
+    pub fn begin(&mut self, machine: &Machine) {
+        self.frames.clear();
+        self.count = 0;
+        self.next_offset = 0;
+        self.previous.clear();
+        self.previous.extend(entries(&machine.frame.locals));
+        self.previous_this = machine.frame.this;
+        self.keeps_unknown_locals = false;
     }
 
     pub fn push(&mut self, frame: WholeFrame, machine: &Machine, additions: &mut Additions) -> Checked {
@@ -50,9 +51,11 @@ impl Table {
             _ if self.keeps_unknown_locals => Type::OBJECT.with_dimensions(local.dimensions()),
             _ => Type::TOP,
         };
-        let mut locals: Vec<_> = entries(frame.locals).map(written).collect();
+        let locals = &mut self.locals;
+        locals.clear();
+        locals.extend(entries(frame.locals).map(written));
         locals.truncate(locals.iter().rposition(|&local| local != Type::TOP).map_or(0, |last| last + 1));
-        let (kind, listed) = compact_form(&self.previous, &locals, entries(frame.stack).count());
+        let (kind, listed) = compact_form(&self.previous, locals, entries(frame.stack).count());
 
         // A frame that does not list the unset fields has those of the frame before it.
         let lists_fields = frame.this.is_uninitialized() && frame.this != self.previous_this && machine.strict.exist();
@@ -72,7 +75,7 @@ impl Table {
         encoded.write(&mut Encoder::new(&mut self.frames));
         self.count += 1;
         self.next_offset = frame.offset + 1;
-        self.previous = locals;
+        std::mem::swap(&mut self.previous, &mut self.locals);
         self.previous_this = frame.this;
         Ok(())
     }
@@ -83,7 +86,7 @@ impl Table {
     }
 
     /// The attribute, or nothing if there is no frame. `at` is the place to blame.
-    pub fn finish(self, additions: &mut Additions, at: usize) -> Checked<Option<AttributeBuilder<'static>>> {
+    pub fn finish(&self, additions: &mut Additions, at: usize) -> Checked<Option<AttributeBuilder<'static>>> {
         if self.count == 0 {
             return Ok(None);
         }

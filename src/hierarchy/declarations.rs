@@ -11,11 +11,11 @@ pub(crate) struct Nest {
 }
 
 impl Nest {
-    pub(super) fn of(class: &ClassFile) -> Self {
-        Self {
-            host: nest_host(class).map(Box::from),
-            members: listed_classes(class, AttributeKind::NestMembers).unwrap_or_default(),
-        }
+    /// `None` for a class that says nothing.
+    pub(super) fn of(class: &ClassFile) -> Option<Box<Self>> {
+        let host = nest_host(class).map(Box::from);
+        let members = listed_classes(class, AttributeKind::NestMembers);
+        (host.is_some() || members.is_some()).then(|| Box::new(Self { host, members: members.unwrap_or_default() }))
     }
 }
 

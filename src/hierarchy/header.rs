@@ -1,12 +1,14 @@
 //! A class without its pool and code, kept small since one is held for every class that was ever needed.
 
-use std::hash::{BuildHasher, Hasher, RandomState};
+use std::hash::{BuildHasher, Hasher};
 use std::sync::{Arc, OnceLock};
 
+use foldhash::quality::RandomState;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::declarations::{Declarations, Nest};
 use super::module::Module;
+use crate::archive::name::package;
 use crate::classfile::spec::flags;
 use crate::classfile::{AttributeKind, ClassFile, ClassIndex, List};
 
@@ -25,7 +27,7 @@ impl MemberKey {
     }
 }
 
-/// Hashes names and descriptors. Its own key is secret, so a class cannot aim at a collision.
+/// Hashes names and descriptors. Its own key differs from run to run, so a class cannot aim at a collision.
 #[derive(Default)]
 pub(super) struct KeyMaker(RandomState);
 
@@ -34,6 +36,7 @@ impl KeyMaker {
         MemberKey::of_hashes(self.hash(name), self.hash(descriptor))
     }
 
+    #[inline]
     pub fn hash(&self, text: &[u8]) -> u64 {
         let mut hasher = self.0.build_hasher();
         hasher.write(text);
@@ -58,9 +61,21 @@ impl DeclaredMember {
     }
 }
 
+/// What is known of a class that loads with all its supertypes.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Settled {
+    /// How many levels of supertypes it has.
+    pub height: u16,
+    /// Whether it and all its supertypes have names of the platform.
+    pub is_platform: bool,
+}
+
 #[derive(Debug)]
 pub(crate) struct Header {
     pub name: Box<[u8]>,
+    /// Keyed hashes, which are compared in place of the name and the package since those lie elsewhere in memory.
+    pub(super) name_key: u64,
+    pub(super) package_key: u64,
     pub flags: u16,
     pub superclass: Option<Box<[u8]>>,
     pub interfaces: Box<[Box<[u8]>]>,
@@ -69,7 +84,7 @@ pub(crate) struct Header {
     /// In the order of their keys.
     pub members: Box<[DeclaredMember]>,
     /// Has the bit of each member's key. Most searches fail, and this ends them without a look at the members.
-    member_bits: u64,
+    pub(super) member_bits: u64,
     /// The virtual methods that are final.
     pub final_methods: Box<[DeclaredMember]>,
     /// Whether the class's objects have no identity.
@@ -78,10 +93,19 @@ pub(crate) struct Header {
     pub module: Option<Arc<Module>>,
     /// Whether the class was read from a module, whose exports then guard it.
     pub is_from_module: bool,
+    /// Whether this is the class that the source has under its name, and not another that hides it.
+    pub is_of_source: bool,
+    pub settled: OnceLock<Settled>,
     pub(super) declarations: OnceLock<Option<Box<Declarations>>>,
     pub(super) nest: OnceLock<Option<Box<Nest>>>,
     /// The linker's number for the class, once it has loaded it.
     pub loaded_as: OnceLock<u32>,
+    /// Set once the verifier has found no error in the class's format.
+    pub has_sound_format: OnceLock<()>,
+    /// Set if it has also looked for warnings in the format, and found none.
+    pub has_flawless_format: OnceLock<()>,
+    /// Set once it has found nothing against the class's code.
+    pub has_sound_code: OnceLock<()>,
 }
 
 impl Header {
@@ -89,8 +113,11 @@ impl Header {
         let members = declared_members(class, keys);
         let is_final = |member: &DeclaredMember| member.is_virtual() && member.flags & flags::FINAL != 0;
         let identity_or_interface = class.flags & (flags::IDENTITY | flags::INTERFACE) != 0;
+        let name = class.name().unwrap_or_default();
         Self {
-            name: class.name().unwrap_or_default().into(),
+            name: name.into(),
+            name_key: keys.hash(name),
+            package_key: keys.hash(package(name)),
             flags: class.flags,
             superclass: class.pool.class_name(class.super_class).map(Box::from),
             interfaces: distinct_names(class, class.interfaces.iter().copied()),
@@ -101,9 +128,14 @@ impl Header {
             is_value_class: class.version.has_value_classes() && !identity_or_interface,
             module: None,
             is_from_module: false,
+            is_of_source: false,
+            settled: OnceLock::new(),
             declarations: OnceLock::new(),
             nest: OnceLock::new(),
             loaded_as: OnceLock::new(),
+            has_sound_format: OnceLock::new(),
+            has_flawless_format: OnceLock::new(),
+            has_sound_code: OnceLock::new(),
         }
     }
 
@@ -112,25 +144,41 @@ impl Header {
     }
 
     /// The field or method, if this class declares it.
+    #[inline]
     pub fn member(&self, key: MemberKey) -> Option<DeclaredMember> {
-        if self.member_bits & key.bit() == 0 {
-            return None;
-        }
-        self.members.binary_search_by_key(&key, |member| member.key).ok().map(|at| self.members[at])
+        if self.member_bits & key.bit() == 0 { None } else { self.search(key) }
+    }
+
+    fn search(&self, key: MemberKey) -> Option<DeclaredMember> {
+        // Keys are spread evenly, so a key tells roughly where it stands.
+        const NEAR: usize = 4;
+        let guess = (((key.0 >> u32::BITS) * self.members.len() as u64) >> u32::BITS) as usize;
+        let near = guess.saturating_sub(NEAR)..self.members.len().min(guess + NEAR);
+        let candidates = match &self.members[near.clone()] {
+            [first, ..] if key < first.key => &self.members[..near.start],
+            [.., last] if key > last.key => &self.members[near.end..],
+            near => near,
+        };
+        candidates.binary_search_by_key(&key, |member| member.key).ok().map(|at| candidates[at])
+    }
+
+    /// Notes the nest while the class's file is at hand, which saves reading it again.
+    pub fn note_nest(&self, class: &ClassFile) {
+        self.nest.get_or_init(|| Nest::of(class));
     }
 
     /// The nest, for a caller that has the class's file at hand.
     pub fn nest_in(&self, class: &ClassFile) -> Option<&Nest> {
-        self.nest.get_or_init(|| Some(Box::new(Nest::of(class)))).as_deref()
+        self.nest.get_or_init(|| Nest::of(class)).as_deref()
     }
 
     /// The package's name, with slashes.
     pub fn package(&self) -> &[u8] {
-        &self.name[..memchr::memrchr(b'/', &self.name).unwrap_or(0)]
+        package(&self.name)
     }
 
     pub fn shares_package(&self, other: &Header) -> bool {
-        self.package() == other.package()
+        self.package_key == other.package_key
     }
 
     /// The name of the class's module, or `None` for the class path's.
@@ -154,7 +202,7 @@ fn declared_members(class: &ClassFile, keys: &KeyMaker) -> Box<[DeclaredMember]>
         number: number as u32,
     });
     let mut members: Box<[_]> = members.collect();
-    members.sort_unstable_by_key(|member| (member.key, member.number));
+    members.sort_unstable_by_key(|member| u128::from(member.key.0) << u32::BITS | u128::from(member.number));
     members
 }
 
@@ -168,8 +216,9 @@ pub(super) fn listed_classes(class: &ClassFile, kind: AttributeKind) -> Option<B
 }
 
 /// The names in some `Class` constants. Each text is copied once, so the copies never outgrow the class file.
-fn distinct_names(class: &ClassFile, indices: impl Iterator<Item = u16>) -> Box<[Box<[u8]>]> {
+fn distinct_names(class: &ClassFile, indices: impl ExactSizeIterator<Item = u16>) -> Box<[Box<[u8]>]> {
     let mut seen = FxHashSet::default();
-    let distinct = indices.filter(|&index| seen.insert(class.pool.raw(index)));
+    let is_single = indices.len() == 1;
+    let distinct = indices.filter(|&index| is_single || seen.insert(class.pool.raw(index)));
     distinct.filter_map(|index| class.pool.class_name(index)).map(Box::from).collect()
 }

@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
 
 use super::declarations::{Declarations, Nest};
 use super::header::{Header, KeyMaker, MemberKey};
@@ -33,10 +34,14 @@ impl fmt::Display for Absence {
     }
 }
 
+const RECENT_SLOTS: usize = 1 << 14;
+
 pub(crate) struct Hierarchy<'s> {
     source: &'s dyn ClassSource,
     /// Each class's number in `headers`.
     numbers: Memo<Result<usize, Absence>>,
+    /// By the hash of a name, the number that it last led to. Threads read this without taking a lock.
+    recent: Box<[AtomicU32]>,
     headers: boxcar::Vec<Header>,
     keys: KeyMaker,
     pub modules: Modules<'s>,
@@ -47,6 +52,7 @@ impl<'s> Hierarchy<'s> {
         Self {
             source,
             numbers: Memo::default(),
+            recent: (0..RECENT_SLOTS).map(|_| AtomicU32::new(0)).collect(),
             headers: boxcar::Vec::new(),
             keys: KeyMaker::default(),
             modules: Modules::new(source),
@@ -63,13 +69,25 @@ impl<'s> Hierarchy<'s> {
     }
 
     /// Takes the header from a sound class at hand that is known to be the source's own, which saves reading it again.
-    pub fn adopt(&self, name: &[u8], class: &ClassFile) -> Result<usize, Absence> {
-        self.numbers.get_or(name, || Ok(self.headers.push(self.header_of(class))))
+    pub fn adopt(&self, name: &[u8], header: impl FnOnce() -> Header) -> Result<usize, Absence> {
+        self.number_or(name, || Ok(self.headers.push(Header { is_of_source: true, ..header() })))
+    }
+
+    #[inline]
+    fn number_or(&self, name: &[u8], work: impl FnOnce() -> Result<usize, Absence>) -> Result<usize, Absence> {
+        let key = self.keys.hash(name);
+        let slot = &self.recent[key as usize % RECENT_SLOTS];
+        // An empty slot holds 0, so each holds its number plus one.
+        let guess = (slot.load(Ordering::Acquire) as usize).checked_sub(1);
+        if let Some(number) = guess.filter(|&number| self.headers[number].name_key == key) {
+            return Ok(number);
+        }
+        self.numbers.get_or(name, work).inspect(|&number| slot.store(number as u32 + 1, Ordering::Release))
     }
 
     /// [`Hierarchy::find`], for a caller that keeps the number instead of the header.
     pub fn number_of(&self, name: &[u8], inspect: impl FnOnce(&Header, &[u8], &ClassFile)) -> Result<usize, Absence> {
-        self.numbers.get_or(name, || {
+        self.number_or(name, || {
             let located = self.read(name)?;
             let class = ClassFile::parse(&located.bytes).map_err(|_| Absence::Damaged)?;
             let superclass = Some(&class.super_class).filter(|&&index| index != 0);
@@ -81,6 +99,7 @@ impl<'s> Hierarchy<'s> {
             }
             let mut header = self.header_of(&class);
             header.is_from_module = located.module.is_some();
+            header.is_of_source = true;
             inspect(&header, &located.bytes, &class);
             Ok(self.headers.push(header))
         })
@@ -106,18 +125,21 @@ impl<'s> Hierarchy<'s> {
 
     /// The members by name of a class from [`Hierarchy::find`], unless it can no longer be read.
     pub fn declarations<'h>(&self, header: &'h Header) -> Option<&'h Declarations> {
-        header.declarations.get_or_init(|| self.read_again(header, Declarations::of)).as_deref()
+        header
+            .declarations
+            .get_or_init(|| self.read_again(header, |class| Some(Box::new(Declarations::of(class)))))
+            .as_deref()
     }
 
-    /// The nest of a class from [`Hierarchy::find`], unless it can no longer be read.
+    /// The nest of a class from [`Hierarchy::find`], if it has one and can still be read.
     pub fn nest<'h>(&self, header: &'h Header) -> Option<&'h Nest> {
         header.nest.get_or_init(|| self.read_again(header, Nest::of)).as_deref()
     }
 
-    fn read_again<T>(&self, header: &Header, take: fn(&ClassFile) -> T) -> Option<Box<T>> {
+    fn read_again<T>(&self, header: &Header, take: fn(&ClassFile) -> Option<T>) -> Option<T> {
         let located = self.read(&header.name).ok()?;
         let class = ClassFile::parse(&located.bytes).ok()?;
-        Some(Box::new(take(&class)))
+        take(&class)
     }
 
     pub fn key(&self, name: &[u8], descriptor: &[u8]) -> MemberKey {

@@ -10,7 +10,7 @@ mod module;
 mod source;
 
 pub(crate) use declarations::{Declarations, Nest};
-pub(crate) use header::{DeclaredMember, Header, MemberKey};
+pub(crate) use header::{DeclaredMember, Header, MemberKey, Settled};
 pub(crate) use headers::{Absence, Hierarchy};
 pub(crate) use memo::Memo;
 pub use source::{ClassSource, LocatedClass, ReadFailure};

@@ -13,64 +13,70 @@ digraph cfg {
   edge [fontname=\"monospace\", fontsize=9];
 ";
 
+/// Stands for the graph's name until it has one. No text from a class has a control character.
+const NAME: char = '\u{1}';
+
 /// One method's flow graph in Graphviz's DOT language.
 #[derive(Clone, Debug)]
 pub struct DotGraph {
-    cluster: Vec<u8>,
+    cluster: String,
 }
 
 impl DotGraph {
-    /// Draws a method. `id` starts the names of its nodes, so it must be a word of ASCII letters, digits and
-    /// underscores that no other graph of the document has.
+    /// Draws a method.
     ///
     /// # Errors
     ///
     /// If the method has no code that can be read, or its graph is too large.
-    pub fn new(class: &ClassFile, method: &Member, id: &str) -> Result<Self, GraphError> {
+    pub fn new(class: &ClassFile, method: &Member) -> Result<Self, GraphError> {
         let code = method.code(&class.pool)?.ok_or(GraphError::NoCode)?;
         let graph = FlowGraph::new(&code)?;
-        let mut drawing = Drawing { notes: Notes::new(&class.pool), id, out: Vec::new() };
+        let mut drawing = Drawing { notes: Notes::new(&class.pool), out: Vec::new() };
         drawing.cluster(&method_title(class, method), &graph);
-        Ok(Self { cluster: drawing.out })
+        Ok(Self { cluster: String::from_utf8_lossy(&drawing.out).into_owned() })
     }
 
     /// The text of a DOT file that shows each graph in a frame of its own.
     pub fn document(graphs: impl IntoIterator<Item = Self>) -> String {
         let mut text = PRELUDE.to_owned();
-        for graph in graphs {
-            text += &String::from_utf8_lossy(&graph.cluster);
+        for (number, graph) in graphs.into_iter().enumerate() {
+            text += &graph.named(&format!("m{number}")).cluster;
         }
         text + "}\n"
+    }
+
+    /// Starts the names of the nodes with this word, unless they have been named before.
+    pub(crate) fn named(self, name: &str) -> Self {
+        Self { cluster: self.cluster.replace(NAME, name) }
     }
 }
 
 struct Drawing<'a> {
     notes: Notes<'a>,
-    id: &'a str,
     out: Vec<u8>,
+}
+
+fn node(offset: i64) -> String {
+    format!("{NAME}_{offset}").replace('-', "_")
 }
 
 impl Drawing<'_> {
     fn cluster(&mut self, title: &str, graph: &FlowGraph) {
-        self.out.text(&format!("  subgraph cluster_{} {{\n    label=\"", self.id));
+        self.out.text(&format!("  subgraph cluster_{NAME} {{\n    label=\""));
         self.escaped(title.as_bytes());
         self.out.text("\";\n");
         graph.blocks().for_each(|block| self.block(block));
         graph.edges().iter().for_each(|edge| self.edge(edge));
         for (offset, why) in graph.dead_ends() {
-            let node = self.node(offset);
+            let node = node(offset);
             self.out.text(&format!("    {node} [label=\"{offset}: {why}\", shape=octagon, color=red];\n"));
         }
         self.out.text("  }\n");
     }
 
-    fn node(&self, offset: i64) -> String {
-        format!("{}_{offset}", self.id).replace('-', "_")
-    }
-
     fn block(&mut self, block: &[Instruction]) {
         let start = block[0].offset;
-        self.out.text(&format!("    {} [label=\"", self.node(start.into())));
+        self.out.text(&format!("    {} [label=\"", node(start.into())));
         let mut line = Vec::new();
         for instruction in block {
             line.clear();
@@ -83,7 +89,7 @@ impl Drawing<'_> {
     }
 
     fn edge(&mut self, edge: &Edge) {
-        self.out.text(&format!("    {} -> {}", self.node(edge.from.into()), self.node(edge.to)));
+        self.out.text(&format!("    {} -> {}", node(edge.from.into()), node(edge.to)));
         let label = edge_label(&edge.kind, &mut self.notes);
         if !label.is_empty() {
             let style = match edge.kind {

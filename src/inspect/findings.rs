@@ -4,6 +4,7 @@ use std::fmt::Write;
 
 use anstyle::Style;
 
+use crate::hierarchy::Absence;
 use crate::text::print::show;
 use crate::text::{AssembledClass, Diagnostic, Renderer, Span, render};
 use crate::verify::{Finding, Rule};
@@ -74,7 +75,7 @@ impl Finding {
         lines.extend(self.expected.as_ref().map(|frame| format!("expected {frame}")));
         lines.extend(self.actual.as_ref().map(|frame| format!("found    {frame}")));
         let rule = self.rule;
-        if rule == Rule::MISSING_CLASS {
+        if rule == Rule::MISSING_CLASS && self.message.ends_with(&Absence::NotFound.to_string()) {
             lines.push("say where to find it with --classpath or --jdk".into());
         }
         let error = self.error.map(|error| format!("{error}, ")).unwrap_or_default();

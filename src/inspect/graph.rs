@@ -112,6 +112,18 @@ pub enum GraphError {
     /// Its handlers would make this many edges, which is past the limit.
     #[error("its {0} exception edges are more than the limit of {limit}", limit = limits::GRAPH_EDGES)]
     TooManyEdges(usize),
+    /// Its graph has too many blocks and edges to be laid out, or its edges are too long.
+    #[cfg(feature = "draw")]
+    #[error(
+        "its graph is past the limit for drawing: {} blocks and edges, whose edges pass {} rows of blocks in all",
+        limits::DRAWN_PARTS,
+        limits::DRAWN_WAYPOINTS
+    )]
+    TooLargeToDraw,
+    /// The layout has failed for a graph within the limits, which is a fault of classforge.
+    #[cfg(feature = "draw")]
+    #[error("the layout of its graph has failed")]
+    LayoutFailed,
 }
 
 impl<'a> FlowGraph<'a> {

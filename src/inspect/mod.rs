@@ -1,4 +1,6 @@
-//! Ways to look at classes: differences, flow graphs, the hex dump, and the verifier's findings as text or JSON.
+//! Ways to look at classes: differences, flow graphs, the hex dump, the page, and findings as text or JSON.
+//!
+//! `SvgGraph` and `html_page` need the feature `draw`, which is on by default.
 //!
 //! ```
 //! use classforge::inspect::{self, DiffOptions};
@@ -22,13 +24,22 @@ mod dot;
 mod dump;
 mod findings;
 mod graph;
+mod items;
 mod json;
+#[cfg(feature = "draw")]
+mod page;
 pub(crate) mod report_json;
+#[cfg(feature = "draw")]
+mod svg;
 
 pub use diff::{DiffOptions, Difference, diff_classes, diff_resources};
 pub use dot::DotGraph;
 pub use dump::{HexDump, hex_dump};
 pub use graph::{DeadEnd, Edge, EdgeKind, FlowGraph, GraphError};
+#[cfg(feature = "draw")]
+pub use page::{HtmlPage, html_page};
+#[cfg(feature = "draw")]
+pub use svg::SvgGraph;
 
 use crate::classfile::{ClassFile, Member};
 use crate::text::print::displayable;

@@ -1,6 +1,7 @@
 //! The choice among the languages: telling them apart, and calling the right one.
 
-use super::jasm::{InstructionNote, MethodPattern};
+use super::index::ClassText;
+use super::jasm::DisassembleOptions;
 use super::{ccode, jasm, jasmin, jcod};
 use crate::archive::name;
 use crate::text::{Assembly, Compatibility, print, scan};
@@ -8,7 +9,8 @@ use crate::text::{Assembly, Compatibility, print, scan};
 /// An assembly language.
 ///
 /// ```
-/// use classforge::lang::{AssembleOptions, DisassembleOptions, Language};
+/// use classforge::jasm::DisassembleOptions;
+/// use classforge::lang::{AssembleOptions, Language};
 ///
 /// let source = r#"class A version 52:0 { native Method f:"()V"; native Method g:"()V"; }"#;
 /// let assembly = Language::of_content(source.as_bytes()).assemble(source, &AssembleOptions::new());
@@ -83,60 +85,6 @@ impl AssembleOptions {
     }
 }
 
-/// How [`Language::disassemble`] prints. jcod and ccode always keep every byte, so only the path bears on them.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct DisassembleOptions {
-    /// Where the class was found, such as `META-INF/versions/9/a/B.class`, for the text to name.
-    pub path: Option<String>,
-    /// Declare the constant pool, so that the text assembles to the same bytes.
-    pub exact: bool,
-    /// Leave out stack map frames, `stack` and `locals`.
-    pub no_frames: bool,
-    /// Unless this is empty, print only the methods that match, under the class's header.
-    pub methods: Vec<MethodPattern>,
-    /// Comments for instructions, in the order of their methods and offsets.
-    pub notes: Vec<InstructionNote>,
-}
-
-impl DisassembleOptions {
-    /// The defaults.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// Sets [`path`](field@Self::path).
-    #[must_use]
-    pub fn with_path(self, path: impl Into<String>) -> Self {
-        Self { path: Some(path.into()), ..self }
-    }
-
-    /// Sets [`exact`](field@Self::exact).
-    #[must_use]
-    pub fn exact(self) -> Self {
-        Self { exact: true, ..self }
-    }
-
-    /// Sets [`no_frames`](field@Self::no_frames).
-    #[must_use]
-    pub fn without_frames(self) -> Self {
-        Self { no_frames: true, ..self }
-    }
-
-    /// Adds to [`methods`](field@Self::methods).
-    #[must_use]
-    pub fn with_method(mut self, method: impl Into<MethodPattern>) -> Self {
-        self.methods.push(method.into());
-        self
-    }
-
-    /// Sets [`notes`](field@Self::notes).
-    #[must_use]
-    pub fn with_notes(self, notes: Vec<InstructionNote>) -> Self {
-        Self { notes, ..self }
-    }
-}
-
 impl Language {
     /// Every language.
     pub const ALL: &[Self] = &[Self::Jasm, Self::Jcod, Self::Ccode, Self::Jasmin];
@@ -203,17 +151,22 @@ impl Language {
 
     /// Assembles each class of a source, which [`decode`](crate::text::decode) makes of a file's bytes.
     pub fn assemble(self, source: impl AsRef<[u8]>, options: &AssembleOptions) -> Assembly {
+        self.read(source.as_ref(), options, None)
+    }
+
+    /// Assembles a source. With an `index` to fill, classes are made in spite of errors.
+    pub(super) fn read(self, source: &[u8], options: &AssembleOptions, index: Option<&mut Vec<ClassText>>) -> Assembly {
         let AssembleOptions { origins, compatibility, file_name, frames_follow, files } = options.clone();
         match self {
             Self::Jasm => {
                 let options =
                     jasm::AssembleOptions { origins, compatibility, file_name, frames_follow, ..Default::default() };
-                jasm::assemble(source, &options)
+                jasm::read(source, &options, index)
             }
             Self::Jcod => {
-                jcod::assemble(source, &jcod::AssembleOptions { origins, compatibility, ..Default::default() })
+                jcod::read(source, &jcod::AssembleOptions { origins, compatibility, ..Default::default() }, index)
             }
-            Self::Ccode => ccode::assemble(source, &ccode::AssembleOptions { origins, compatibility }),
+            Self::Ccode => ccode::read(source, &ccode::AssembleOptions { origins, compatibility }, index),
             Self::Jasmin => {
                 let options = jasmin::AssembleOptions {
                     origins,
@@ -223,23 +176,25 @@ impl Language {
                     files,
                     ..Default::default()
                 };
-                jasmin::assemble(source, &options)
+                jasmin::read(source, &options, index)
             }
         }
     }
 
     /// Appends the UTF-8 text of `class` to `out`, whatever those bytes are.
     ///
+    /// jcod and ccode always keep every byte, so of the options only the path bears on them.
     /// A language [without a disassembler](Self::has_disassembler) gives jasm.
     pub fn disassemble(self, class: &[u8], options: &DisassembleOptions, out: &mut Vec<u8>) {
-        let DisassembleOptions { path, exact, no_frames, methods, notes } = options.clone();
+        let path = || options.path.clone();
         match self {
-            Self::Jasm | Self::Jasmin => {
-                let options = jasm::DisassembleOptions { path, exact, no_frames, methods, notes, ..Default::default() };
-                jasm::disassemble(class, &options, out);
+            Self::Jasm | Self::Jasmin => jasm::disassemble(class, options, out),
+            Self::Jcod => {
+                jcod::disassemble(class, &jcod::DisassembleOptions { path: path(), ..Default::default() }, out)
             }
-            Self::Jcod => jcod::disassemble(class, &jcod::DisassembleOptions { path, ..Default::default() }, out),
-            Self::Ccode => ccode::disassemble(class, &ccode::DisassembleOptions { path, ..Default::default() }, out),
+            Self::Ccode => {
+                ccode::disassemble(class, &ccode::DisassembleOptions { path: path(), ..Default::default() }, out)
+            }
         }
     }
 

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::entries::{Entries, Roots, UnknownEntry, internal_name};
+use super::entries::{Entries, Roots, UnknownEntry, internal_name, spring_classes};
 use super::packaging::duplicate_problem;
 use super::problem::{LinkReport, Problem, SetApart, Trigger};
 use super::reach::{Arrival, Reach};
@@ -113,7 +113,7 @@ impl<'a, 'v> Audit<'a, 'v> {
         let view = self.application.view_of(class, &text)?;
         let linker = self.linker(view);
         let Some(name) = parsed.name_if_whole() else { return Some(linker.check_stranger(&parsed)) };
-        let copies: Vec<_> = view.definitions_given(&text, class).collect();
+        let copies: Vec<_> = view.rivals_of(&text, class).collect();
         let mut report = match copies.first().is_some_and(|first| first.is_same_file(class)) {
             true => linker.check_own(&parsed, name, if self.roots.is_some() { Detail::Calls } else { Detail::Objects }),
             false => linker.check_stranger(&parsed),
@@ -151,42 +151,47 @@ impl<'a, 'v> Audit<'a, 'v> {
             |(name, service): &&(String, String)| self.linker(self.view_at(name)).load(&mutf8::encode(service)).is_ok();
         let providers = roots.providers.iter().filter(is_wanted).map(|(name, _)| name);
         let names: Vec<_> = roots.classes.iter().chain(providers).collect();
+        let programs = self.programs(&names);
+        let mut reaches = Program::follow_all(&programs);
 
-        // Entries with different views, as in two wars, are different programs.
-        let mut programs: Vec<(View, Arc<Linker>, Vec<&String>)> = Vec::new();
-        for &name in &names {
-            let view = self.view_at(name);
-            match programs.iter_mut().find(|(other, ..)| *other == view) {
-                Some((.., entries)) => entries.push(name),
-                None => programs.push((view, self.linker(view), vec![name])),
-            }
-        }
+        // Spring runs most of its listed classes only if some library is there. So what they lead to counts only if
+        // it is not about an absent library.
+        let has_clash = files.iter().flat_map(|file| &file.report.problems).any(Problem::is_clash);
+        let listed = if roots.is_spring_boot && has_clash { spring_classes(self.application) } else { Vec::new() };
+        let with_listed: Vec<_> = names.iter().copied().chain(&listed).filter(|_| !listed.is_empty()).collect();
+        let wider_programs = self.programs(&with_listed);
+        let mut wider_reaches = Program::follow_all(&wider_programs);
+
         let names: FxHashSet<_> = names.into_iter().collect();
-        let mut reaches = Vec::new();
-        for (view, linker, entries) in &programs {
-            let entries: Vec<_> = entries.iter().flat_map(|name| linker.load(&mutf8::encode(name))).collect();
-            reaches.push((*view, Reach::from_entries(linker, &entries)));
-        }
         for file in files {
             let (Some(name), Some(number)) = (&file.report.verified.class, file.number) else { continue };
             let definition = self.application.numbered(number);
-            let takes = |view: &View| {
-                view.definitions_given(name, &definition).next().is_none_or(|first| first.is_same_file(&definition))
-            };
-            let mut reaches: Vec<_> = reaches.iter_mut().filter(|(view, _)| takes(view)).map(|(_, it)| it).collect();
+            let mut reaches = that_take(&mut reaches, name, &definition);
+            let mut wider_reaches = that_take(&mut wider_reaches, name, &definition);
             let is_entry = !reaches.is_empty() && names.contains(name);
             for problem in &mut file.report.problems {
-                let is_created = is_created(&reaches, name, problem.trigger);
-                let ways = reaches.iter_mut().filter_map(|reach| Some((arrival(reach, name, problem)?, reach)));
-                match ways.min_by_key(|(arrival, _)| arrival.is_guarded) {
-                    Some((arrival, reach)) => problem.arrive(arrival, reach),
-                    None if problem.trigger == Trigger::Always || (is_entry && problem.trigger == Trigger::Linking) => {
-                    }
-                    None if is_created => {}
-                    None => problem.set_apart = Some(SetApart::Unreached),
+                let has_arrived = problem.arrive_by(&mut reaches, name)
+                    || (problem.is_clash() && problem.arrive_by(&mut wider_reaches, name));
+                let is_certain =
+                    problem.trigger == Trigger::Always || (is_entry && problem.trigger == Trigger::Linking);
+                if !has_arrived && !is_certain && !is_created(&reaches, name, problem.trigger) {
+                    problem.set_apart = Some(SetApart::Unreached);
                 }
             }
         }
+    }
+
+    /// Entries with different views, as in two wars, are different programs.
+    fn programs<'n>(&self, names: &[&'n String]) -> Vec<Program<'a, 'v, 'n>> {
+        let mut programs: Vec<Program> = Vec::new();
+        for &name in names {
+            let view = self.view_at(name);
+            match programs.iter_mut().find(|program| program.view == view) {
+                Some(program) => program.entries.push(name),
+                None => programs.push(Program { view, linker: self.linker(view), entries: vec![name] }),
+            }
+        }
+        programs
     }
 
     fn find_calls(&self, files: &mut [FileReport]) {
@@ -230,6 +235,28 @@ impl<'a, 'v> Audit<'a, 'v> {
     }
 }
 
+struct Program<'a, 'v, 'n> {
+    view: View<'a>,
+    linker: Arc<Linker<'v>>,
+    entries: Vec<&'n str>,
+}
+
+impl<'a> Program<'a, '_, '_> {
+    fn follow_all(programs: &[Self]) -> Vec<(View<'a>, Reach<'_>)> {
+        let followed = programs.iter().map(|Program { view, linker, entries }| {
+            let entries: Vec<_> = entries.iter().flat_map(|name| linker.load(&mutf8::encode(name))).collect();
+            (*view, Reach::from_entries(linker, &entries))
+        });
+        followed.collect()
+    }
+}
+
+/// The programs in which no other class hides this one.
+fn that_take<'r, 'l>(reaches: &'r mut [(View, Reach<'l>)], name: &str, class: &Definition) -> Vec<&'r mut Reach<'l>> {
+    let takes = |view: &View| view.definitions_given(name, class).next().is_none_or(|first| first.is_same_file(class));
+    reaches.iter_mut().filter(|(view, _)| takes(view)).map(|(_, reach)| reach).collect()
+}
+
 fn arrival(reach: &Reach, class: &str, problem: &Problem) -> Option<Arrival> {
     let class = reach.linker.load(&mutf8::encode(class)).ok()?;
     match problem.trigger {
@@ -265,7 +292,15 @@ impl Problem {
         }
     }
 
-    fn arrive(&mut self, arrival: Arrival, reach: &mut Reach) {
+    /// Whether this would be an error that no absent library explains.
+    fn is_clash(&self) -> bool {
+        self.cause.error.is_some() && self.cause.absent_library.is_none()
+    }
+
+    /// Takes the best way that leads here in the class of this name, if there is any.
+    fn arrive_by(&mut self, reaches: &mut [&mut Reach], class: &str) -> bool {
+        let ways = reaches.iter_mut().filter_map(|reach| Some((arrival(reach, class, self)?, reach)));
+        let Some((arrival, reach)) = ways.min_by_key(|(arrival, _)| arrival.is_guarded) else { return false };
         if self.trigger.needs_call() {
             self.is_called(arrival, reach.linker.verifier.options.release);
         }
@@ -273,5 +308,6 @@ impl Problem {
             self.set_apart = Some(SetApart::Guarded);
         }
         self.path = Some(reach.path(arrival));
+        true
     }
 }

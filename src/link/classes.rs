@@ -12,7 +12,7 @@ use crate::hierarchy::{Absence, DeclaredMember, Header};
 use crate::limits;
 use crate::verify::finding::{Checked, shown};
 use crate::verify::supertypes::{self, Subtype};
-use crate::verify::{Finding, JvmError, Rule, needed};
+use crate::verify::{Finding, JvmError, Rule, needed, settled};
 
 pub(super) const OBJECT: &[u8] = b"java/lang/Object";
 
@@ -99,7 +99,10 @@ impl Linker<'_> {
         }
         let verifier = &self.verifier;
         let number = verifier.hierarchy.number_of(name, |header, bytes, file| {
-            verifier.note_format(header, bytes, file);
+            verifier.note_format_in_full(header, bytes, file);
+            if !header.is_from_module {
+                header.note_nest(file);
+            }
         });
         if let Ok(number) = number
             && let Some(&id) = verifier.hierarchy.numbered(number).loaded_as.get()
@@ -121,8 +124,7 @@ impl Linker<'_> {
     ) -> Resolved<ClassId> {
         let verifier = &self.verifier;
         let header = number.as_ref().map(|&number| verifier.hierarchy.numbered(number));
-        let is_suspect = header.map_or_else(|why| *why == Absence::Damaged, |it| !needed::is_trusted(it));
-        if let Some(fault) = is_suspect.then(|| verifier.format_error(name)).flatten() {
+        if let Some(fault) = needed::may_be_malformed(header).then(|| verifier.format_error(name)).flatten() {
             return self.does_not_load(name, &fault).fail();
         }
         let header = header.map_err(|absence| Arc::new(self.missing_class(name, absence)))?;
@@ -130,6 +132,8 @@ impl Linker<'_> {
         let node = self.derive(header, subtypes);
         subtypes.pop();
         let node = Node { header: number.unwrap_or_default() as u32, ..node? };
+        let header_of = |&id: &ClassId| self.class(id).header;
+        settled::note(header, node.superclass.as_ref().map(header_of), node.interfaces.iter().map(header_of));
         Ok(ClassId(*header.loaded_as.get_or_init(|| self.nodes.push(node) as u32)))
     }
 

@@ -155,7 +155,7 @@ impl<'l> Resolver<'l> {
 
         let mut targets = self.constant(bootstrap.method.into())?.as_deref().unwrap_or_default().to_vec();
         self.method_type(dynamic.descriptor)?;
-        targets.extend(self.static_arguments(dynamic.bootstrap, &bootstrap)?.iter());
+        targets.extend(self.static_arguments(dynamic.bootstrap.0, &bootstrap)?.iter());
         self.takes_arguments(kind, method, LEADING_ARGUMENTS + bootstrap.arguments.len())?;
         if method.class.0 == lambda::FACTORY {
             targets.extend(self.lambda(dynamic, &bootstrap)?);

@@ -1,5 +1,6 @@
 //! Why a class or a member is missing: what is there instead, where that came from, and where else it is.
 
+use std::path::Path;
 use std::sync::Arc;
 
 use super::Linker;
@@ -14,6 +15,9 @@ use crate::verify::finding::shown;
 
 /// A name is taken for another spelling of one this few edits away.
 const MOST_EDITS: usize = 2;
+
+/// The JDK defines one such class for each shape of bound method handle, before any code that names it can run.
+const MADE_BY_THE_JDK: &str = "java/lang/invoke/BoundMethodHandle$Species_";
 
 /// A member that may be meant. The nearest is the least.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
@@ -49,17 +53,20 @@ impl Linker<'_> {
             cause.notes.push(note);
         } else if let Some(home) = application.home_of_package(name::package(text.as_bytes())) {
             cause.notes.push(format!("other classes of its package are in {}", name::show_path(home)));
+            cause.lacking.push(name::show_path(home));
         } else {
             cause.absent_library = Some(shown(application.absent_root(name::package(text.as_bytes()))));
         }
         cause
     }
 
-    /// Whether the cause is that something is missing from a part of the JDK that is not known for the release.
+    /// Whether the cause is that something is missing which the JDK makes when it is needed, or which lies in a part of
+    /// the JDK that is not known for the release.
     pub(super) fn cannot_tell(&self, cause: &Cause) -> bool {
         let is_absence = [Rule::UNRESOLVED_CLASS, Rule::MISSING_FIELD, Rule::MISSING_METHOD].contains(&cause.rule);
         let class = cause.subject.split('.').next().unwrap_or_default();
-        is_absence && self.view.and_then(|view| view.application().jdk()).is_some_and(|jdk| jdk.is_undescribed(class))
+        let jdk = self.view.and_then(|view| view.application().jdk());
+        is_absence && (class.starts_with(MADE_BY_THE_JDK) || jdk.is_some_and(|jdk| jdk.is_undescribed(class)))
     }
 
     /// Says where a class of the source came from, if the source knows.
@@ -90,13 +97,16 @@ impl Linker<'_> {
                 return Arc::new(cause);
             }
             let nearest = self.nearest(class, reference).map(|nearest| describe(&nearest, reference));
+            let foreign = self.foreign_supertype(class, reference);
             let notes = [
                 nearest,
                 self.origin_note(&class.header.name),
-                self.foreign_supertype(class, reference),
+                foreign.and_then(|it| Some(format!("its supertype {}", self.origin_note(&it.header.name)?))),
                 self.hidden_copy_with(class, reference),
             ];
-            Arc::new(cause.noting(notes.into_iter().flatten()))
+            let providers = [Some(class), foreign].into_iter().flatten().filter(|it| !it.is_platform());
+            let lacking = providers.filter_map(|it| self.container(it)).map(name::show_path).collect();
+            Arc::new(Cause { lacking, ..cause }.noting(notes.into_iter().flatten()))
         };
         match class.id {
             ClassId::STRANGER => explain(),
@@ -104,14 +114,15 @@ impl Linker<'_> {
         }
     }
 
-    /// Names the nearest supertype from another jar, which may be the one that has lost the member.
-    fn foreign_supertype(&self, class: Class, reference: &MemberRef) -> Option<String> {
-        let view = self.view?;
-        let home = |class: Class| Some(view.definitions(&mutf8::decode_lossy(&class.header.name)).next()?.container());
-        let own = home(class)?;
+    fn container(&self, class: Class) -> Option<&Path> {
+        Some(self.view?.definitions(&mutf8::decode_lossy(&class.header.name)).next()?.container())
+    }
+
+    /// The nearest supertype from another jar, which may be the one that has lost the member.
+    fn foreign_supertype<'l>(&'l self, class: Class<'l>, reference: &MemberRef) -> Option<Class<'l>> {
+        let own = self.container(class)?;
         let mut supertypes = self.providers(class, reference).filter(|supertype| !supertype.is_platform());
-        let foreign = supertypes.find(|&supertype| home(supertype).is_some_and(|home| home != own))?;
-        Some(format!("its supertype {}", self.origin_note(&foreign.header.name)?))
+        supertypes.find(|&supertype| self.container(supertype).is_some_and(|home| home != own))
     }
 
     /// The classes that could have given the member. A constructor is not inherited.

@@ -51,19 +51,30 @@ impl<'m> Guards<'m> {
     /// A handler for `Error` or `Throwable` counts only if it can carry on. Most of them, like those that a compiler
     /// writes for try-with-resources, clean up and throw again.
     pub fn catches(&mut self, error: JvmError, offset: u32) -> bool {
-        self.code.handlers().filter(|handler| range(handler).contains(&offset)).any(|handler| {
-            match caught(self.file, &handler) {
-                Some(b"Error" | b"Throwable") => *self
-                    .recovering
-                    .entry(handler.handler)
-                    .or_insert_with(|| recovers(self.file, self.code, handler.handler.into())),
-                Some(name) => {
-                    std::iter::successors(Some(error), |&it| parent(it)).any(|it| it.to_string().as_bytes() == name)
-                }
-                None => false,
+        // The first handler that fits gets the error. If it throws that again, the next must lie around it too.
+        let mut thrown_at = offset;
+        for handler in self.code.handlers() {
+            if !range(&handler).contains(&thrown_at) {
+                continue;
             }
-        })
+            match caught(self.file, &handler) {
+                Some(b"Error" | b"Throwable") => {
+                    let recovers = || recovers(self.file, self.code, handler.handler.into());
+                    if *self.recovering.entry(handler.handler).or_insert_with(recovers) {
+                        return true;
+                    }
+                    thrown_at = handler.handler.into();
+                }
+                Some(name) if is_a(error, name) => return true,
+                _ => {}
+            }
+        }
+        false
     }
+}
+
+fn is_a(error: JvmError, class: &[u8]) -> bool {
+    std::iter::successors(Some(error), |&it| parent(it)).any(|it| it.to_string().as_bytes() == class)
 }
 
 /// Whether some way from a handler returns, or goes back to the code before it.

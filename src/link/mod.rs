@@ -64,7 +64,7 @@ use crate::classfile::spec::class_file::MAGIC;
 use crate::classfile::spec::flags;
 use crate::classfile::{ClassFile, mutf8};
 use crate::hierarchy::{ClassSource, Header, Memo};
-use crate::verify::{Options, Report, Rule, Verdict, Verifier};
+use crate::verify::{Options, Report, Rule, Verdict, Verifier, needed};
 
 /// Verifies classes and resolves their references. It remembers the classes that it has read, and threads may share it.
 pub struct Linker<'s> {
@@ -146,12 +146,15 @@ impl<'s> Linker<'s> {
     /// For the class that the source has under `name`. Its header and what its code uses are kept.
     fn check_own(&self, parsed: &Parsed, name: &[u8], detail: Detail) -> LinkReport {
         let hierarchy = &self.verifier.hierarchy;
-        let Ok(number) = hierarchy.adopt(name, &parsed.file) else { return self.check_stranger(parsed) };
+        let Ok(number) = hierarchy.adopt(name, || hierarchy.header_of(&parsed.file)) else {
+            return self.check_stranger(parsed);
+        };
         let header = hierarchy.numbered(number);
+        header.note_nest(&parsed.file);
         let mut report = self.verify(parsed, header);
         let links = report.verified.verdict != Verdict::Rejected && report.problems.is_empty();
         if links && report.verified.verdict == Verdict::Ok {
-            self.verifier.note_sound(name);
+            needed::note_sound(header);
         }
         if let Ok(own) = self.load(name) {
             let mut uses = Uses::default();

@@ -181,6 +181,8 @@ pub(super) struct Cause {
     pub context: Option<String>,
     /// If the subject is a class of a library that is absent altogether, the start of the names in that library.
     pub absent_library: Option<String>,
+    /// The jars that were expected to have a missing subject, the likelier first.
+    pub lacking: Vec<String>,
     /// The interface, if the subject is a method that a lambda lacks.
     pub receiver: Option<Box<[u8]>>,
 }
@@ -196,6 +198,7 @@ impl Cause {
             notes: Vec::new(),
             context: None,
             absent_library: None,
+            lacking: Vec::new(),
             receiver: None,
         }
     }

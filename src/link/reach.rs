@@ -13,7 +13,7 @@ use super::classes::{Class, ClassId};
 use super::lookup::Found;
 use super::packaging::MAIN_DESCRIPTORS;
 use super::resolve::INITIALIZER;
-use super::scan::{Detail, Target, Uses};
+use super::scan::{Detail, Target, Timing, Uses};
 use crate::classfile::ClassFile;
 use crate::hierarchy::{DeclaredMember, MemberKey};
 use crate::verify::finding::shown;
@@ -107,9 +107,10 @@ impl<'l> Reach<'l> {
             if let Some(&(MethodId(class, number), arrival)) = reach.steps.get(next) {
                 let here = Arrival { last: Some(next as Step), ..arrival };
                 for used in reach.uses(linker.class(class)).of_member(number) {
-                    match used.is_guarded {
-                        true => guarded.push_back((used.target(), Arrival { is_guarded: true, ..here })),
-                        false => reach.follow(used.target(), here),
+                    match used.timing {
+                        Timing::Now => reach.follow(used.target(), here),
+                        Timing::Guarded => guarded.push_back((used.target(), Arrival { is_guarded: true, ..here })),
+                        Timing::Later => reach.follow(used.target(), Arrival { is_guarded: false, ..here }),
                     }
                 }
                 next += 1;
@@ -139,11 +140,12 @@ impl<'l> Reach<'l> {
                 linker.class(class).declared(key).into_iter().for_each(|it| self.enter(it, arrival))
             }
             Target::Dispatch(receiver, key) => {
-                if self.called.contains_key(&(receiver, key)) {
+                if !arrival.improves_on(self.called.get(&(receiver, key))) {
                     return;
                 }
-                self.called.insert((receiver, key), arrival);
-                self.calls.entry(receiver).or_default().push(key);
+                if self.called.insert((receiver, key), arrival).is_none() {
+                    self.calls.entry(receiver).or_default().push(key);
+                }
                 for object in self.objects.get(&receiver).cloned().unwrap_or_default() {
                     linker.select(linker.class(object), key, |method| self.enter(method, arrival));
                 }
@@ -152,7 +154,7 @@ impl<'l> Reach<'l> {
     }
 
     fn initialize(&mut self, class: Class<'l>, arrival: Arrival) {
-        if class.is_platform() || self.initialized.contains_key(&class.id) {
+        if class.is_platform() || !arrival.improves_on(self.initialized.get(&class.id)) {
             return;
         }
         self.initialized.insert(class.id, arrival);
@@ -179,13 +181,14 @@ impl<'l> Reach<'l> {
                 }
                 // The order of the keys differs from run to run, and would make the paths differ.
                 overriders.sort_by_key(|(number, _)| *number);
-                overriders.into_iter().for_each(|(_, method)| self.enter(method, arrival));
+                // The object outlives the handlers around its creation.
+                let later = Arrival { is_guarded: false, ..arrival };
+                overriders.into_iter().for_each(|(_, method)| self.enter(method, later));
                 continue;
             }
             self.objects.entry(supertype.id).or_default().push(class.id);
             for key in self.calls.get(&supertype.id).cloned().unwrap_or_default() {
-                // The path shows the call, unless it would then seem to be unguarded.
-                let call = if arrival.is_guarded { arrival } else { self.called[&(supertype.id, key)] };
+                let call = self.called[&(supertype.id, key)];
                 linker.select(class, key, |method| self.enter(method, call));
             }
         }
@@ -197,7 +200,8 @@ impl<'l> Reach<'l> {
 
     fn enter(&mut self, method: Found<'l>, arrival: Arrival) {
         let id = MethodId(method.holder.id, method.member.number);
-        if method.holder.is_platform() || self.methods.contains_key(&id) {
+        let earlier = self.methods.get(&id).map(|&step| &self.steps[step as usize].1);
+        if method.holder.is_platform() || !arrival.improves_on(earlier) {
             return;
         }
         if self.uses(method.holder).links {
@@ -252,6 +256,11 @@ impl<'l> Reach<'l> {
 impl Arrival {
     /// For an entry itself, and for everything where there is no entry.
     pub const AT_ONCE: Self = Self { last: None, is_guarded: false, is_interface_call: false };
+
+    /// Whether this is the first way, or the first that no handler guards.
+    fn improves_on(self, earlier: Option<&Self>) -> bool {
+        earlier.is_none_or(|earlier| earlier.is_guarded && !self.is_guarded)
+    }
 }
 
 fn in_file_order(class: Class) -> Vec<DeclaredMember> {

@@ -71,8 +71,17 @@ pub(super) struct Use {
     /// The using method's number among the methods.
     method: u16,
     kind: Kind,
-    /// Whether a handler around the instruction expects that a class may be missing.
-    pub is_guarded: bool,
+    pub timing: Timing,
+}
+
+/// When a target runs, as far as that decides which handlers are around it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Timing {
+    Now,
+    /// Now, within a handler which expects that a class may be missing.
+    Guarded,
+    /// Whenever a method handle or a lambda is called.
+    Later,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -123,15 +132,11 @@ impl Linker<'_> {
             last_visits: vec![None; file.pool.count()],
             no_key: self.verifier.hierarchy.key(b"", b""),
         };
+        let mut offsets = Vec::new();
         for (number, method) in (0..=u16::MAX).zip(&file.methods) {
             if let Ok(Some(code)) = method.code(&file.pool) {
-                scan.method(&mut Method {
-                    number,
-                    member: method,
-                    code: &code,
-                    guards: Guards::new(file, &code),
-                    title: None,
-                });
+                let guards = Guards::new(file, &code);
+                scan.method(&mut Method { number, member: method, code: &code, guards, title: None }, &mut offsets);
             }
         }
         if own.is_concrete() {
@@ -171,10 +176,11 @@ struct Method<'m> {
 }
 
 impl Scan<'_, '_> {
-    fn method(&mut self, method: &mut Method) {
+    fn method(&mut self, method: &mut Method, offsets: &mut Vec<u32>) {
         let pool = &self.resolver.file.pool;
         let name = pool.utf8(method.member.name_index).unwrap_or_default();
-        for (offset, opcode, index) in pool_operands(method.code) {
+        for &offset in offsets_with_constants(method.code.bytes, offsets) {
+            let Some((opcode, index)) = opcode_and_index(&method.code.bytes[offset as usize..]) else { continue };
             // An instruction that has passed would pass again, and would use the same.
             let is_guarded = method.guards.expects_missing_class(offset);
             let is_per_method = self.detail == Detail::Calls || matches!(opcode, Opcode::PUTFIELD | Opcode::PUTSTATIC);
@@ -185,8 +191,10 @@ impl Scan<'_, '_> {
                     Ok(()) => self.last_visits[usize::from(index)] = Some(visit),
                     Err(cause) => self.report(cause, None, method, offset),
                 }
-                for (cause, key) in std::mem::take(&mut self.resolver.lambda_gaps) {
-                    self.report(Arc::new(cause), Some(key), method, offset);
+                if !self.resolver.lambda_gaps.is_empty() {
+                    for (cause, key) in std::mem::take(&mut self.resolver.lambda_gaps) {
+                        self.report(Arc::new(cause), Some(key), method, offset);
+                    }
                 }
             }
         }
@@ -233,7 +241,13 @@ impl Scan<'_, '_> {
             Detail::Calls => target != Target::Initialize(self.resolver.own.id),
         };
         if is_kept {
-            self.uses.push(Use { key, class, method: visit.method, kind, is_guarded: visit.is_guarded });
+            let is_handle = matches!(visit.opcode, Opcode::INVOKEDYNAMIC | Opcode::LDC | Opcode::LDC_W);
+            let timing = match kind {
+                Kind::Call | Kind::Dispatch if is_handle => Timing::Later,
+                _ if visit.is_guarded => Timing::Guarded,
+                _ => Timing::Now,
+            };
+            self.uses.push(Use { key, class, method: visit.method, kind, timing });
         }
     }
 
@@ -262,26 +276,43 @@ impl Scan<'_, '_> {
     }
 }
 
-/// The offset, opcode and pool index of each instruction that has one. The others are stepped over, and not decoded.
-fn pool_operands<'c>(code: &'c Code) -> impl Iterator<Item = (u32, Opcode, u16)> + 'c {
-    let mut next = 0;
-    std::iter::from_fn(move || {
-        loop {
-            let offset = next;
-            let opcode = Opcode(*code.bytes.get(offset)?);
-            next += match LENGTHS[usize::from(opcode.0)] {
-                0 => Instruction::decode(code.bytes, offset).ok()?.length as usize,
-                length => usize::from(length),
-            };
-            let index = match (OPCODES[usize::from(opcode.0)].form, &code.bytes[offset + 1..]) {
-                (Form::NarrowConstant, &[index, ..]) => index.into(),
-                (Form::Constant | Form::Class | Form::Dimensions | Form::CallSite, &[high, low, ..])
-                | (Form::Field | Form::Method | Form::InterfaceMethod, &[high, low, ..]) => {
-                    u16::from_be_bytes([high, low])
-                }
-                _ => continue,
-            };
-            return Some((offset as u32, opcode, index));
-        }
-    })
+/// For each opcode, whether its instructions name a constant.
+static NAMES_CONSTANT: [bool; 256] = {
+    let mut names = [false; 256];
+    let mut row = 0;
+    while row < OPCODES.len() {
+        use Form::*;
+        names[row] = matches!(
+            OPCODES[row].form,
+            NarrowConstant | Constant | Class | Dimensions | CallSite | Field | Method | InterfaceMethod
+        );
+        row += 1;
+    }
+    names
+};
+
+/// The offsets of the instructions that name a constant. The others are stepped over, and not decoded.
+fn offsets_with_constants<'b>(code: &[u8], buffer: &'b mut Vec<u32>) -> &'b [u32] {
+    buffer.resize(buffer.len().max(code.len()), 0);
+    let mut count = 0;
+    let mut offset = 0;
+    while let Some(&opcode) = code.get(offset) {
+        // No processor could foresee which are wanted, so each is written, and the next overwrites one that is not.
+        buffer[count] = offset as u32;
+        count += usize::from(NAMES_CONSTANT[usize::from(opcode)]);
+        offset += match LENGTHS[usize::from(opcode)] {
+            0 => Instruction::decode(code, offset).map_or(code.len(), |instruction| instruction.length as usize),
+            length => usize::from(length),
+        };
+    }
+    &buffer[..count]
+}
+
+/// The opcode and the pool index of an instruction that names a constant.
+fn opcode_and_index(instruction: &[u8]) -> Option<(Opcode, u16)> {
+    match *instruction {
+        [opcode, index, ..] if Opcode(opcode) == Opcode::LDC => Some((Opcode::LDC, index.into())),
+        [opcode, high, low, ..] => Some((Opcode(opcode), u16::from_be_bytes([high, low]))),
+        _ => None,
+    }
 }

@@ -21,6 +21,8 @@ const PATH_START: usize = 1;
 const PATH_END: usize = 2;
 /// How many causes are named of those that are set apart.
 const SHOWN_APART: usize = 5;
+/// Clashes in unreached code get more room, since a sound application has none.
+const SHOWN_UNREACHED: usize = 25;
 
 /// A report's problems, grouped by cause. What looks like a clash of versions comes before absent libraries.
 #[derive(Debug)]
@@ -93,6 +95,7 @@ impl<'r> Summary<'r> {
         let mut out = String::new();
         let counted = self.groups.iter().filter(|group| group.kind.set_apart.is_none());
         let (clashes, others): (Vec<_>, Vec<_>) = counted.partition(|group| group.kind.is_clash());
+        self.write_suspects(&mut out, renderer);
         clashes.iter().for_each(|group| group.write(&mut out, renderer));
         self.write_unreached_clashes(&mut out, renderer);
         others.iter().for_each(|group| group.write(&mut out, renderer));
@@ -107,6 +110,27 @@ impl<'r> Summary<'r> {
         out
     }
 
+    /// One library in the wrong version gives many causes, and is itself the thing to mend. So it is named first.
+    fn write_suspects(&self, out: &mut String, renderer: Renderer) {
+        let is_open = |kind: Kind| kind.is_clash() && matches!(kind.set_apart, None | Some(SetApart::Unreached));
+        let mut lacks = BTreeMap::<_, BTreeSet<_>>::new();
+        for group in self.groups.iter().filter(|group| is_open(group.kind)) {
+            if let Some(jar) = group.suspect() {
+                lacks.entry(jar).or_default().insert(&group.cause().subject);
+            }
+        }
+        let mut suspects: Vec<_> = lacks.into_iter().filter(|(_, subjects)| subjects.len() > 1).collect();
+        suspects.sort_by_key(|(_, subjects)| Reverse(subjects.len()));
+        let style = renderer.styled(render::style(Severity::Note));
+        for (jar, subjects) in suspects.iter().take(SHOWN_APART) {
+            let lack = format!("{jar} lacks {} classes or members that other jars use", subjects.len());
+            let _ = writeln!(out, "{style}note{style:#}: {lack}; it may be the wrong version");
+        }
+        if !suspects.is_empty() {
+            out.push('\n');
+        }
+    }
+
     /// Reflection may reach these all the same, as it does much of a Spring application.
     fn write_unreached_clashes(&self, out: &mut String, renderer: Renderer) {
         let is_wanted = |group: &&Group| group.kind.set_apart == Some(SetApart::Unreached) && group.kind.is_clash();
@@ -115,7 +139,7 @@ impl<'r> Summary<'r> {
             let style = renderer.styled(render::style(Severity::Note));
             let _ =
                 writeln!(out, "{style}note{style:#}: these fail if reflection reaches them; --no-entry counts them");
-            write_briefly(out, &groups);
+            write_briefly(out, &groups, SHOWN_UNREACHED);
             out.push('\n');
         }
     }
@@ -128,14 +152,18 @@ impl<'r> Summary<'r> {
         let count = plural(groups.iter().map(|group| group.members.len()).sum(), "finding", "findings");
         let why = match (reason, self.entries) {
             (SetApart::Unreached, Some(entries)) => format!("not reached from {entries}"),
-            (SetApart::Unreached, None) => "not reached".into(),
+            (SetApart::Unreached, None) => "for services whose interface is absent".into(),
             (SetApart::Guarded, _) => "guarded by a handler".into(),
             (SetApart::Baseline, _) => "in the baseline".into(),
         };
         let style = renderer.styled(render::style(Severity::Note));
         let _ = writeln!(out, "{style}set apart{style:#}: {count}, {why}");
         if reason == SetApart::Guarded {
-            write_briefly(out, &Vec::from_iter(groups.iter().copied().filter(|group| group.kind.is_clash())));
+            write_briefly(
+                out,
+                &Vec::from_iter(groups.iter().copied().filter(|group| group.kind.is_clash())),
+                SHOWN_APART,
+            );
         }
         let libraries: Vec<_> =
             groups.iter().filter(|group| group.kind.is_library && reason != SetApart::Baseline).collect();
@@ -146,12 +174,12 @@ impl<'r> Summary<'r> {
     }
 }
 
-fn write_briefly(out: &mut String, groups: &[&Group]) {
-    for group in groups.iter().take(SHOWN_APART) {
+fn write_briefly(out: &mut String, groups: &[&Group], most: usize) {
+    for group in groups.iter().take(most) {
         let _ = writeln!(out, "  {} ({})", group.headline(), group.count());
     }
-    if groups.len() > SHOWN_APART {
-        let _ = writeln!(out, "  and {}", plural(groups.len() - SHOWN_APART, "more cause", "more causes"));
+    if groups.len() > most {
+        let _ = writeln!(out, "  and {}", plural(groups.len() - most, "more cause", "more causes"));
     }
 }
 
@@ -171,6 +199,14 @@ fn a_few(names: &[&str], most: usize) -> String {
 impl Group<'_> {
     fn cause(&self) -> &Cause {
         &self.members[0].1.cause
+    }
+
+    /// The jar that lacks the subject, if code from outside it expects the subject there.
+    fn suspect(&self) -> Option<&str> {
+        let (file, _) = self.members[0];
+        let user = name::show_path(&file.location);
+        let holds_user = |jar: &str| user.strip_prefix(jar).is_some_and(|rest| rest.starts_with(['!', '/', '\\']));
+        self.cause().lacking.iter().map(String::as_str).find(|jar| !holds_user(jar))
     }
 
     fn subjects(&self) -> BTreeSet<&str> {

@@ -70,4 +70,10 @@ impl AssembledClass {
         let after = self.origins.partition_point(|&(start, _)| start as usize <= offset);
         after.checked_sub(1).map_or(self.span, |entry| self.origins[entry].1)
     }
+
+    /// The origins that begin among these bytes.
+    pub(crate) fn origins_within(&self, bytes: std::ops::Range<usize>) -> &[(u32, Span)] {
+        let before = |offset| self.origins.partition_point(|&(start, _)| (start as usize) < offset);
+        self.origins.get(before(bytes.start)..before(bytes.end)).unwrap_or_default()
+    }
 }

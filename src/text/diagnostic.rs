@@ -28,6 +28,15 @@ impl Span {
         Span { start: self.start, end: last.end.max(self.start) }
     }
 
+    /// The least span that covers both.
+    pub(crate) fn joined(self, other: Span) -> Span {
+        Span { start: self.start.min(other.start), end: self.end.max(other.end) }
+    }
+
+    pub(crate) fn contains(self, other: Span) -> bool {
+        self.start <= other.start && other.end <= self.end
+    }
+
     /// The line and the column, in characters, at which the span starts in `source`. Both count from 1.
     pub fn line_and_column(self, source: &[u8]) -> (usize, usize) {
         let before = &source[..self.range().start.min(source.len())];
@@ -78,12 +87,21 @@ pub struct Diagnostic {
     pub related: Vec<(Span, String)>,
     /// What to do about it.
     pub help: Option<String>,
+    /// The edit that the help describes, if a machine can make it.
+    pub(crate) fix: Option<Box<Fix>>,
+}
+
+/// A text to put in place of a span.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Fix {
+    pub span: Span,
+    pub text: String,
 }
 
 impl Diagnostic {
     #[cold]
     pub(crate) fn new(severity: Severity, span: Span, message: impl Into<String>) -> Self {
-        Self { severity, message: message.into(), span, related: Vec::new(), help: None }
+        Self { severity, message: message.into(), span, related: Vec::new(), help: None, fix: None }
     }
 
     pub(crate) fn error(span: Span, message: impl Into<String>) -> Self {
@@ -101,15 +119,24 @@ impl Diagnostic {
 
     pub(crate) fn help(mut self, help: impl Into<String>) -> Self {
         self.help = Some(help.into());
+        self.fix = None;
+        self
+    }
+
+    /// Says which edit the help describes.
+    pub(crate) fn fix(mut self, span: Span, text: impl Into<String>) -> Self {
+        self.fix = Some(Box::new(Fix { span, text: text.into() }));
         self
     }
 
     /// Suggests the candidate nearest to a misspelt word, if one is near enough.
     pub(crate) fn suggest<C: AsRef<[u8]>>(self, word: &[u8], candidates: impl IntoIterator<Item = C>) -> Self {
-        match nearest(word, candidates) {
-            Some(best) => self.help(format!("did you mean `{}`?", String::from_utf8_lossy(best.as_ref()))),
-            None => self,
-        }
+        let Some(best) = nearest(word, candidates) else { return self };
+        let best = String::from_utf8_lossy(best.as_ref());
+        let span = self.span;
+        let helped = self.help(format!("did you mean `{best}`?"));
+        // A span of another length has quotes or escapes, which the candidate lacks.
+        if span.range().len() == word.len() { helped.fix(span, best) } else { helped }
     }
 }
 

@@ -102,8 +102,19 @@ impl Messages {
         self.warnings = checkpoint.warnings;
     }
 
+    /// How many errors, warnings and notes there have been.
+    #[inline]
+    pub fn count(&self) -> usize {
+        self.errors + self.warnings
+    }
+
     pub fn errors(&self) -> usize {
         self.errors
+    }
+
+    /// Where the errors so far are.
+    pub fn error_spans(&self) -> impl Iterator<Item = Span> {
+        self.list.iter().filter(|diagnostic| diagnostic.severity == Severity::Error).map(|error| error.span)
     }
 
     /// Whether the assembler should stop reading.

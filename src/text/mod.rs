@@ -6,7 +6,7 @@
 pub(crate) mod assembly;
 mod decode;
 pub(crate) mod diagnostic;
-mod highlight;
+pub(crate) mod highlight;
 mod lines;
 pub(crate) mod listing;
 pub(crate) mod messages;

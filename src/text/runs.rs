@@ -2,6 +2,9 @@
 
 use wide::i8x16;
 
+/// How many bytes are tested at once.
+pub(crate) const CHUNK: usize = 16;
+
 /// Sixteen bytes, to be tested at once. A byte beyond ASCII is negative, and so in no range.
 #[derive(Clone, Copy)]
 struct Lanes(i8x16);
@@ -40,7 +43,7 @@ pub(crate) enum Run {
 
 impl Run {
     #[inline(always)]
-    fn in_chunk(self, chunk: &[u8; 16]) -> usize {
+    fn in_chunk(self, chunk: &[u8; CHUNK]) -> usize {
         let lanes = Lanes(wide::bytemuck::cast(*chunk));
         let fitting = match self {
             Self::Spaces => lanes.is(b' ').to_bitmask(),
@@ -58,9 +61,9 @@ impl Run {
     /// Where the run from `at` on ends. If it reaches the last bytes, which fill no chunk, the error is where they start.
     #[inline(always)]
     pub fn end_before_tail(self, text: &[u8], mut at: usize) -> Result<usize, usize> {
-        while let Some(chunk) = text.get(at..).and_then(<[u8]>::first_chunk) {
+        while let Some(chunk) = bytes_at(text, at) {
             match self.in_chunk(chunk) {
-                16 => at += 16,
+                CHUNK => at += CHUNK,
                 length => return Ok(at + length),
             }
         }
@@ -71,7 +74,7 @@ impl Run {
     #[inline(always)]
     pub fn end(self, text: &[u8], at: usize) -> usize {
         self.end_before_tail(text, at).unwrap_or_else(|at| {
-            let mut padded = [0; 16];
+            let mut padded = [0; CHUNK];
             let tail = text.get(at..).unwrap_or_default();
             padded[..tail.len()].copy_from_slice(tail);
             at + self.in_chunk(&padded)
@@ -79,10 +82,53 @@ impl Run {
     }
 }
 
+/// The bytes from `at` on, if there are so many. In this form the compiler needs one comparison for it.
+#[inline(always)]
+pub(crate) fn bytes_at<const COUNT: usize>(text: &[u8], at: usize) -> Option<&[u8; COUNT]> {
+    if at <= text.len().checked_sub(COUNT)? { text[at..].first_chunk() } else { None }
+}
+
 /// How many leading bytes are [`Run::Plain`].
 #[inline]
 pub(crate) fn plain(text: &[u8]) -> usize {
     Run::Plain.end(text, 0)
+}
+
+/// What precedes the first line feed in the chunk, as a number with zeros for the rest, and its length.
+#[inline(always)]
+pub(crate) fn line_part(chunk: &[u8; CHUNK]) -> (u128, usize) {
+    let length = (line_feeds(chunk) | 1 << CHUNK).trailing_zeros() as usize;
+    (u128::from_le_bytes(*chunk) & first_bytes(CHUNK + length), length)
+}
+
+/// [`line_part`] for two chunks.
+#[inline(always)]
+pub(crate) fn line_head([low, high]: &[[u8; CHUNK]; 2]) -> ([u128; 2], usize) {
+    let length = (line_feeds(low) | line_feeds(high) << CHUNK).trailing_zeros() as usize;
+    (
+        [u128::from_le_bytes(*low) & first_bytes(CHUNK + length), u128::from_le_bytes(*high) & first_bytes(length)],
+        length,
+    )
+}
+
+#[inline(always)]
+fn line_feeds(chunk: &[u8; CHUNK]) -> u32 {
+    Lanes(wide::bytemuck::cast(*chunk)).is(b'\n').to_bitmask()
+}
+
+/// The mask for a chunk's bytes before `end`, which counts from the start of the chunk before it.
+#[inline(always)]
+fn first_bytes(end: usize) -> u128 {
+    static MASKS: [u128; 3 * CHUNK + 1] = {
+        let mut masks = [0; _];
+        let mut end = CHUNK + 1;
+        while end < masks.len() {
+            masks[end] = masks[end - 1] << u8::BITS | u8::MAX as u128;
+            end += 1;
+        }
+        masks
+    };
+    MASKS[end]
 }
 
 #[cfg(test)]

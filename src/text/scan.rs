@@ -20,6 +20,14 @@ pub(crate) fn skip_blanks(source: &[u8], at: usize) -> usize {
     }
 }
 
+/// Steps over a line feed, if one is at `at`, and over spaces. Near the end of the source it may leave some.
+#[inline(always)]
+pub(crate) fn skip_indentation(source: &[u8], at: usize) -> usize {
+    let (Ok(end) | Err(end)) = Run::Spaces.end_before_tail(source, at + usize::from(source.get(at) == Some(&b'\n')));
+    end
+}
+
+#[inline(always)]
 fn starts_token(byte: u8) -> bool {
     byte.is_ascii_graphic() && byte != b'/'
 }
@@ -95,11 +103,14 @@ pub(crate) fn hex_digit(byte: u8) -> Option<u8> {
 /// The character at `at`, or an error that says why the bytes there are none.
 pub(crate) fn character(source: &[u8], at: usize) -> Result<char, Diagnostic> {
     let window = &source[at..source.len().min(at + 4)];
-    window.utf8_chunks().next().and_then(|chunk| chunk.valid().chars().next()).ok_or_else(|| {
-        let byte = window.first().copied().unwrap_or_default();
-        Diagnostic::error(Span::new(at, at + 1), format!("byte 0x{byte:02X} is not UTF-8"))
-            .help("the file seems to be in a legacy encoding; name it, as in `--encoding windows-1252`")
-    })
+    window.utf8_chunks().next().and_then(|chunk| chunk.valid().chars().next()).ok_or_else(|| not_utf8(source, at))
+}
+
+#[cold]
+fn not_utf8(source: &[u8], at: usize) -> Diagnostic {
+    let byte = source.get(at).copied().unwrap_or_default();
+    Diagnostic::error(Span::new(at, at + 1), format!("byte 0x{byte:02X} is not UTF-8"))
+        .help("the file seems to be in a legacy encoding; name it, as in `--encoding windows-1252`")
 }
 
 /// The error for a byte that starts no token, with the span to step over.
@@ -132,6 +143,7 @@ pub(crate) fn string_end(source: &[u8], start: usize) -> Result<(usize, bool), D
                 return Err(Diagnostic::error(span, "this string is not closed on its line"));
             }
             Some(b'\\') if matches!(source.get(at + 1), Some(b'"' | b'\\')) => at += 2,
+            Some(0x80..) => at += source[at..].iter().take_while(|byte| !byte.is_ascii()).count(),
             Some(_) => at += 1,
         }
         plain = false;
@@ -153,9 +165,12 @@ pub(crate) fn unescape(source: &[u8], span: Span) -> Result<Cow<'_, [u8]>, Diagn
         if source[at] == b'\\' {
             at += escape(source, at, &mut out)?;
         } else {
-            let found = character(source, at)?;
-            mutf8::push_char(&mut out, found);
-            at += found.len_utf8();
+            let run = &source[at..memchr::memchr(b'\\', &source[at..]).map_or(end, |length| at + length)];
+            match str::from_utf8(run) {
+                Ok(text) => out.extend_from_slice(&mutf8::encode(text)),
+                Err(error) => return Err(not_utf8(source, at + error.valid_up_to())),
+            }
+            at += run.len();
         }
     }
     Ok(Cow::Owned(out))

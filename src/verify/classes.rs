@@ -3,7 +3,9 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::finding::{Checked, finding, shown};
+use super::format::since;
 use super::needed::{self, Role};
+use super::settled;
 use super::supertypes::{self, Subtype};
 use super::types::{Relation, Type, WELL_KNOWN};
 use super::{Finding, Verifier};
@@ -28,6 +30,8 @@ pub(crate) struct Classes<'a> {
     pub hierarchy: &'a Hierarchy<'a>,
     /// Set if the classes that are loaded are to be checked as a JVM checks them.
     verifier: Option<&'a Verifier<'a>>,
+    /// Whether a [`settled`] class is taken as it is. Type inference asks which classes have been loaded, so not there.
+    takes_settled: bool,
     pub own: &'a Header,
     pub this: Type,
     names: Vec<(&'a [u8], Loading<'a>)>,
@@ -51,7 +55,8 @@ pub(crate) struct Classes<'a> {
 
 impl<'a> Classes<'a> {
     pub fn for_verifier(verifier: &'a Verifier<'a>, own: &'a Header, class: &ClassFile) -> Self {
-        Self { verifier: Some(verifier), ..Self::unchecked(&verifier.hierarchy, own, class) }
+        let takes_settled = class.version.major >= since::JAVA_7;
+        Self { verifier: Some(verifier), takes_settled, ..Self::unchecked(&verifier.hierarchy, own, class) }
     }
 
     /// For inferring types, which asks only how classes relate.
@@ -66,6 +71,7 @@ impl<'a> Classes<'a> {
             numbers: FxHashMap::with_capacity_and_hasher(capacity, Default::default()),
             missing: Vec::new(),
             verifier: None,
+            takes_settled: false,
             missing_for_supertypes: Vec::new(),
             left_out: None,
             failure: None,
@@ -82,6 +88,7 @@ impl<'a> Classes<'a> {
     }
 
     /// The class or interface with this name.
+    #[inline(never)]
     pub fn named(&mut self, name: &'a [u8]) -> Type {
         if self.names.len() == Type::MAX_NAMES {
             self.over_limit = true;
@@ -94,6 +101,7 @@ impl<'a> Classes<'a> {
     }
 
     /// The type of a field descriptor, or of `V`.
+    #[inline(always)]
     pub fn of_descriptor(&mut self, descriptor: &'a [u8]) -> Option<Type> {
         let dimensions = descriptor.iter().position(|&byte| byte != b'[')?;
         let element = match &descriptor[dimensions..] {
@@ -166,6 +174,15 @@ impl<'a> Classes<'a> {
         }
     }
 
+    /// The same for a direct supertype of `subtype`, which may have been left unvisited.
+    pub fn loaded_or_settled(&mut self, name: &'a [u8], subtype: &Header) -> Option<&'a Header> {
+        self.loaded(name).or_else(|| {
+            subtype.settled.get()?;
+            let supertype = self.named(name);
+            self.load(supertype)
+        })
+    }
+
     /// Whether the type names a class, or an array of one, that nothing has tried to load.
     pub fn is_untried(&self, found: Type) -> bool {
         found.name_number().is_some_and(|number| matches!(self.names[number].1, Loading::Untried))
@@ -201,9 +218,16 @@ impl<'a> Classes<'a> {
         let found = self.hierarchy.find(name, |header, bytes, class| {
             verifier.inspect(|verifier| verifier.note_format(header, bytes, class));
         });
-        let is_suspect = found.as_ref().map_or_else(|why| *why == Absence::Damaged, |it| !needed::is_trusted(it));
-        let verifier = verifier.filter(|_| is_suspect);
-        let format_fault = verifier.and_then(|verifier| verifier.format_fault(name));
+        if let Ok(header) = found
+            && self.takes_settled
+            && settled::holds(header, depth, self.own)
+        {
+            let superclass = header.superclass.as_deref().map(|name| self.named(name));
+            self.names[number].1 = Loading::Done(header, superclass);
+            return Some((header, superclass));
+        }
+        let may_be_malformed = needed::may_be_malformed(found.as_ref().copied());
+        let format_fault = verifier.filter(|_| may_be_malformed).and_then(|verifier| verifier.format_fault(name));
         if let Some(fault) = format_fault {
             self.load_interfaces(number, &fault.interfaces_before, depth + 1);
             self.blame(name, &fault.error);
@@ -214,10 +238,13 @@ impl<'a> Classes<'a> {
                     self.left_out.get_or_insert(header);
                 }
                 let superclass = self.load_supertypes(number, header, depth + 1);
-                if let Some(verifier) = verifier
+                if let Some(verifier) = verifier.filter(|_| !needed::is_trusted(header))
                     && let Err(cause) = needed::derivation(&Subtype { verifier, header }, superclass, self)
                 {
                     self.blame(name, &cause);
+                }
+                if needed::is_trusted(header) && header.settled.get().is_none() {
+                    self.note_settled(header);
                 }
                 Some((header, superclass))
             }
@@ -228,6 +255,14 @@ impl<'a> Classes<'a> {
                 self.names[number].1 = Loading::Failed;
                 None
             }
+        }
+    }
+
+    /// For a class that has no checks of its own to pass.
+    fn note_settled(&self, header: &Header) {
+        if header.superclass.iter().chain(&header.interfaces).all(|name| self.loaded(name).is_some()) {
+            let superclass = header.superclass.as_deref().and_then(|name| self.loaded(name));
+            settled::note(header, superclass, header.interfaces.iter().filter_map(|name| self.loaded(name)));
         }
     }
 

@@ -38,6 +38,7 @@ mod options;
 pub(crate) mod release;
 mod released;
 pub(crate) mod rule;
+pub(crate) mod settled;
 pub(crate) mod supertypes;
 pub(crate) mod types;
 
@@ -98,10 +99,12 @@ impl<'s> Verifier<'s> {
         let mut format = FormatCheck::new(bytes, class, self.jvm);
         let mut findings = Findings::default();
         let mut missing = Vec::new();
-        if findings.note(format.start(damage, &self.options)) {
+        let is_checked = own.has_flawless_format.get().is_some();
+        if is_checked || findings.note(format.start(damage, &self.options)) {
             let mut classes = Classes::for_verifier(self, own, class);
             findings.note(format.interfaces(|name, at| supertypes::interface(&mut classes, name, at)));
-            let sound = format.rest(damage, own, &mut findings);
+            let sound =
+                if is_checked { vec![true; class.methods.len()] } else { format.rest(damage, own, &mut findings) };
             let at = format.places.superclass();
             if format.is_module() {
                 findings.note(format.module_descriptor());

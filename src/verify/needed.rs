@@ -39,9 +39,24 @@ struct CodeTrouble {
     over_limit: bool,
 }
 
+/// Records that one of the source's own classes got the verdict `Ok`, which saves checking it again.
+pub(crate) fn note_sound(header: &Header) {
+    let _ = header.has_sound_format.set(());
+    let _ = header.has_sound_code.set(());
+}
+
+/// Whether what the hierarchy has for a name may have an error in its format.
+pub(crate) fn may_be_malformed(found: Result<&Header, &Absence>) -> bool {
+    found.map_or_else(|why| *why == Absence::Damaged, |it| !is_trusted(it) && it.has_sound_format.get().is_none())
+}
+
 /// The platform's classes are taken to be sound, as the JVM takes those of its boot loader.
 pub(crate) fn is_trusted(header: &Header) -> bool {
-    header.module.is_some() || header.is_from_module || header.name.starts_with(b"java/")
+    header.is_from_module || is_platform_name(header)
+}
+
+pub(super) fn is_platform_name(header: &Header) -> bool {
+    header.module.is_some() || header.name.starts_with(b"java/")
 }
 
 fn first_error(findings: Findings) -> Option<Finding> {
@@ -50,16 +65,28 @@ fn first_error(findings: Findings) -> Option<Finding> {
 
 impl Verifier<'_> {
     /// Checks the format of a class that has just been read, while its bytes are at hand.
-    pub(crate) fn note_format(&self, header: &Header, bytes: &[u8], class: &ClassFile) {
+    pub(super) fn note_format(&self, header: &Header, bytes: &[u8], class: &ClassFile) {
         if !is_trusted(header) {
-            self.standings.formats.get_or(&header.name, || self.check_format(header, bytes, class, None));
+            self.note_outcome(header, &mut FormatCheck::errors_only(bytes, class, self.jvm));
         }
     }
 
-    /// Records that one of the source's own classes got the verdict `Ok`, which saves checking it again.
-    pub(crate) fn note_sound(&self, name: &[u8]) {
-        self.standings.formats.get_or(name, || None);
-        self.standings.code.get_or(name, || None);
+    /// The same for a class that is likely to be verified later on, which then need not check its format again.
+    pub(crate) fn note_format_in_full(&self, header: &Header, bytes: &[u8], class: &ClassFile) {
+        if !is_trusted(header) {
+            let mut format = FormatCheck::new(bytes, class, self.jvm);
+            self.note_outcome(header, &mut format);
+            if header.has_sound_format.get().is_some() && format.warnings.list.is_empty() {
+                let _ = header.has_flawless_format.set(());
+            }
+        }
+    }
+
+    fn note_outcome(&self, header: &Header, format: &mut FormatCheck) {
+        match self.check_format(header, format, None) {
+            None => _ = header.has_sound_format.set(()),
+            fault => _ = self.standings.formats.get_or(&header.name, || fault),
+        }
     }
 
     /// The first error in the format of one of the source's classes.
@@ -71,14 +98,14 @@ impl Verifier<'_> {
         let position = self.standings.formats.get_or(name, || {
             let bytes = self.hierarchy.read(name).ok()?.bytes;
             let (class, damage) = ClassFile::salvage(&bytes);
-            self.check_format(&self.hierarchy.header_of(&class), &bytes, &class, damage)
+            let mut format = FormatCheck::errors_only(&bytes, &class, self.jvm);
+            self.check_format(&self.hierarchy.header_of(&class), &mut format, damage)
         });
         Some(&self.standings.format_faults[position?])
     }
 
-    fn check_format(&self, header: &Header, bytes: &[u8], class: &ClassFile, damage: Option<Damage>) -> Option<usize> {
+    fn check_format(&self, header: &Header, format: &mut FormatCheck, damage: Option<Damage>) -> Option<usize> {
         let mut interfaces = Vec::new();
-        let mut format = FormatCheck::errors_only(bytes, class, self.jvm);
         let mut findings = Findings::default();
         if findings.note(format.start(damage, &self.options)) {
             findings.note(format.interfaces(|name, _| {
@@ -87,6 +114,9 @@ impl Verifier<'_> {
             }));
             format.rest(damage, header, &mut findings);
         }
+        if !findings.has_error {
+            format.warnings.list.append(&mut findings.list);
+        }
         let error = Arc::new(first_error(findings)?);
         let interfaces_before = interfaces.into_iter().map(Box::from).collect();
         Some(self.standings.format_faults.push(FormatFault { error, interfaces_before }))
@@ -94,6 +124,9 @@ impl Verifier<'_> {
 
     /// What is wrong with the code of one of the source's classes, which is known to load.
     fn code_trouble(&self, header: &Header) -> Option<Arc<CodeTrouble>> {
+        if header.has_sound_code.get().is_some() {
+            return None;
+        }
         self.standings.code.get_or(&header.name, || {
             let bytes = self.hierarchy.read(&header.name).ok()?.bytes;
             let class = ClassFile::parse(&bytes).ok()?;
@@ -181,11 +214,12 @@ pub(super) fn in_default_modules(classes: &Classes, at: usize) -> Checked {
 /// Lists the supertypes that are not trusted, in the order in which they are linked.
 fn collect_supertypes<'a>(
     header: &'a Header,
-    classes: &Classes<'a>,
+    classes: &mut Classes<'a>,
     seen: &mut FxHashSet<&'a [u8]>,
     supertypes: &mut Vec<&'a Header>,
 ) {
-    for supertype in header.superclass.iter().chain(&header.interfaces).filter_map(|name| classes.loaded(name)) {
+    for name in header.superclass.iter().chain(&header.interfaces) {
+        let Some(supertype) = classes.loaded_or_settled(name, header) else { continue };
         if !is_trusted(supertype) && seen.insert(&supertype.name) {
             collect_supertypes(supertype, classes, seen, supertypes);
             supertypes.push(supertype);

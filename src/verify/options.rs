@@ -2,6 +2,7 @@
 
 use std::str::FromStr;
 
+use crate::archive::Jdk;
 use crate::classfile::Version;
 
 /// The target of an export that stands for the class path.
@@ -40,6 +41,18 @@ impl Options {
     pub const DEFAULT_RELEASE: u16 = Version::NEWEST_MAJOR - Version::MAJOR_OF_RELEASE_0;
     /// The newest release whose rules are known. A later one is judged by these.
     pub const NEWEST_RELEASE: u16 = 28;
+
+    /// The release that is answered for unless another is named: the default, or the JDK's if that is newer.
+    pub(crate) fn release_with(jdk: Option<&Jdk>) -> u16 {
+        jdk.and_then(Jdk::release).unwrap_or_default().max(Self::DEFAULT_RELEASE)
+    }
+
+    /// The warning for a release whose rules are not known.
+    pub(crate) fn warning_about(release: u16) -> Option<String> {
+        let newest = Self::NEWEST_RELEASE;
+        (release > newest)
+            .then(|| format!("the rules of Java {release} are not known; classes are judged by those of {newest}"))
+    }
 
     /// Answers as the JVM of this Java release does.
     #[must_use]
@@ -81,6 +94,20 @@ pub struct Export {
     /// With slashes, as class files spell it.
     package: String,
     targets: Vec<String>,
+}
+
+impl Export {
+    /// The warning for an export that has no effect with this JDK, as when it is mistyped.
+    pub(crate) fn warning_with(&self, jdk: &Jdk) -> Option<String> {
+        let has_modules = jdk.module_of("java/lang").is_some();
+        let package = self.package.replace('/', ".");
+        let why = match jdk.module_of(&self.package) {
+            Some(module) if module != self.module => format!("{package} is in {module}, not in {}", self.module),
+            None if has_modules => format!("the JDK has no package {package}"),
+            _ => return None,
+        };
+        Some(format!("--add-exports has no effect: {why}"))
+    }
 }
 
 /// A text that is no [`Export`].

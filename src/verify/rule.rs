@@ -130,55 +130,61 @@ macro_rules! rules {
 rules! {
     Rejects(UnsupportedClassVersion) => {
         VERSION "version" "4.1" jasm
-            "The major version lies between 45 and that of the release. From 56 on, the minor version is 0 or 65535. \
-             Java 11 demands that from 46 on.";
+            "The major version is at least 45, and no newer than the release supports. From major version 56 on, the \
+             minor version is 0 or 65535. Java 11 demands that from major version 46 on.";
         PREVIEW "preview" "4.1" jasm
-            "A class that uses preview features needs exactly its own release, with previews enabled.";
+            "A class that uses preview features runs only on the very release that it was compiled for, and only with \
+             previews enabled.";
     }
     Rejects(ClassFormat) => {
         MAGIC "magic" "4.1" jcod "A class file begins with 0xCAFEBABE.";
         TRUNCATED "truncated" "4.8" jcod "The file holds everything that its counts and lengths announce.";
         EXTRA_BYTES "extra-bytes" "4.8" jcod "Nothing follows the class's last attribute.";
         CONSTANT_COUNT "constant-count" "4.1" jcod
-            "`constant_pool_count` is at least 1, and covers both indices of a final long or double.";
+            "`constant_pool_count` is at least 1. If the last constant is a long or a double, the count covers both of \
+             its indices.";
         CONSTANT_TAG "constant-tag" "4.4" jcod
-            "Each constant is of a kind that the class's version has. Only a module descriptor has Module and Package.";
-        UTF8 "utf8" "4.4.7" jcod "Text is modified UTF-8, and from version 48 on in its shortest form.";
+            "Each constant is of a kind that exists in the class's version. Only `module-info` has Module and Package \
+             constants.";
+        UTF8 "utf8" "4.4.7" jcod
+            "Text is in modified UTF-8. From version 48 on, each character uses its shortest encoding.";
         CONSTANT_REFERENCE "constant-reference" "4.4" jcod
             "Each index within a constant leads to a constant of the required kind.";
         CLASS_NAME "class-name" "4.2.1" jasm
-            "A Class constant holds an array descriptor, or non-empty names without `.`, `;` and `[`, joined by `/`. \
-             Before version 49 the names are Java identifiers.";
+            "A Class constant holds an array descriptor, or parts joined by `/`. No part is empty or has `.`, `;` or \
+             `[`. Before version 49, each part is a Java identifier.";
         MEMBER_NAME "member-name" "4.2.2" jasm
-            "The name of a field, method or variable is not empty and has no `.`, `;`, `[` or `/`; that of an ordinary \
-             method has no `<` or `>`. Before version 49 it is a Java identifier.";
+            "The name of a field, method or variable is not empty, and has no `.`, `;`, `[` or `/`. Apart from \
+             `<init>` and `<clinit>`, a method's name has no `<` or `>`. Before version 49, a name is a Java \
+             identifier.";
         DESCRIPTOR "descriptor" "4.3" jasm
-            "A descriptor follows the grammar for its use, with at most 255 array dimensions.";
+            "A field's descriptor is a well-formed type, and a method's a well-formed list of parameters with a \
+             result. No array type has more than 255 dimensions.";
         SPECIAL_METHOD "special-method" "2.9" jasm
-            "`<init>` and `<clinit>` return void. No interface has `<init>`, and no Methodref names `<clinit>`. \
-             From version 51 on, `<clinit>` is static and takes nothing.";
+            "`<init>` and `<clinit>` return void. No interface has `<init>`, and no Methodref names `<clinit>`. From \
+             version 51 on, `<clinit>` is static and has no parameters.";
         METHOD_HANDLE "method-handle" "4.4.8" jcod
-            "A method handle has a kind from 1 to 9 and a member that suits it. Only \
-             REF_newInvokeSpecial names `<init>`.";
+            "A method handle has a kind from 1 to 9, and refers to the sort of field or method that this kind needs. \
+             Only REF_newInvokeSpecial names `<init>`.";
         BOOTSTRAP_METHOD "bootstrap-method" "4.7.23" jcod
-            "Each dynamic constant and call site has an entry in BootstrapMethods: a method handle with \
-             loadable arguments.";
+            "Each dynamic constant and call site has an entry in BootstrapMethods. The entry names a method handle, \
+             and its arguments are constants that can be loaded.";
         CLASS_FLAGS "class-flags" "4.1" jasm
-            "No class is both abstract and final. An interface is abstract, and neither super nor an enum. \
-             Only an interface is an annotation. In the preview of Java 28, a class without `identity` is final or \
-             abstract (unchecked against a JVM).";
+            "No class is both abstract and final. An interface has the flag `abstract`, and neither `super` nor \
+             `enum`. Only an interface has `annotation`. In the preview of Java 28, a class without `identity` is \
+             final or abstract (unchecked against a JVM).";
         CLASS_HEADER "class-header" "4.1" jcod
-            "`this_class`, `super_class` and the interfaces are Class constants, and not arrays. Only Object has no \
-             superclass, and an interface's superclass is Object.";
+            "`this_class`, `super_class` and the interfaces are Class constants that do not name arrays. Every class \
+             but Object has a superclass, and an interface's superclass is Object.";
         DUPLICATE_INTERFACE "duplicate-interface" "4.1" jasm "No interface is listed twice.";
         FIELD_FLAGS "field-flags" "4.5" jasm
-            "A field has one visibility at most and is not both final and volatile. \
-             An interface's field is public, static and final. In the preview of Java 28, a value class's instance \
-             field is final and strict (unchecked against a JVM).";
+            "A field is at most one of public, protected and private, and is not both final and volatile. An \
+             interface's field is public, static and final. In the preview of Java 28, a value class's instance field \
+             is final and strict (unchecked against a JVM).";
         METHOD_FLAGS "method-flags" "4.6" jasm
-            "A method has one visibility at most, and only the flags that suit an abstract method, a constructor or \
-             an interface's method, if it is one. In the preview of Java 28, no instance method of a value class is \
-             synchronized (unchecked against a JVM).";
+            "A method is at most one of public, protected and private. An abstract method, a constructor and an \
+             interface's method each allow only some of the other flags. In the preview of Java 28, no instance method \
+             of a value class is synchronized (unchecked against a JVM).";
         DUPLICATE_MEMBER "duplicate-member" "4.6" jcod "No two fields or methods share both name and descriptor.";
         PARAMETER_COUNT "parameter-count" "4.3.3" jasm
             "A method's parameters, `this` included, take at most 255 slots.";
@@ -189,30 +195,34 @@ rules! {
         DUPLICATE_ATTRIBUTE "duplicate-attribute" "4.7" jcod "An attribute that may appear once does not appear twice.";
         CONSTANT_VALUE "constant-value" "4.7.2" jcod "A static field's ConstantValue is of the field's type.";
         CODE_PRESENCE "code-presence" "4.7.3" jcod
-            "A method has code unless it is abstract or native, and then it has none.";
+            "An abstract or native method has no Code attribute, and every other method has one.";
         CODE_LENGTH "code-length" "4.7.3" jcod "A method's code is 1 to 65535 bytes long.";
         PARAMETER_LOCALS "parameter-locals" "4.7.3" jasm "`max_locals` leaves room for the parameters and `this`.";
         HANDLER_RANGE "handler-range" "4.7.3" jcod
             "An exception handler and the range that it covers lie within the code, and the range is not empty.";
         HANDLER_BOUNDARY "handler-boundary" "4.7.3" jcod
-            "An exception handler and both ends of its range lie at the start of an instruction. \
-             Under type inference no handler lies at offset 0.";
+            "An exception handler, and both ends of the range that it covers, lie between instructions and not inside \
+             one. Under type inference, no handler lies at offset 0.";
         LINE_NUMBER "line-number" "4.7.12" jcod "Each line number belongs to an offset within the code.";
         LOCAL_VARIABLE "local-variable" "4.7.13" jcod
-            "Each variable lies within the code and below `max_locals`, and is listed once. \
-             Each entry of LocalVariableTypeTable has its match in LocalVariableTable.";
+            "In the local variable tables, each variable's range lies within the code, its slot is below `max_locals`, \
+             and it is listed only once. Each entry of LocalVariableTypeTable has a matching entry in \
+             LocalVariableTable.";
         VARIABLE_BOUNDARY "variable-boundary" "4.7.13" jcod
-            "Under type checking, both ends of a variable's range lie at the start of an instruction.";
+            "Under type checking, both ends of a local variable's range lie between instructions and not inside one.";
         INNER_CLASS "inner-class" "4.7.6" jcod
             "An InnerClasses entry is not repeated, and its outer class is neither an array nor the \
              inner class itself.";
         NEST "nest" "4.7.29" jcod "No class has both NestHost and NestMembers.";
         PERMITTED_SUBCLASSES "permitted-subclasses" "4.7.31" jcod "A final class has no PermittedSubclasses.";
         FRAME_FORMAT "frame-format" "4.7.4" jcod
-            "StackMapTable decodes to its exact length, and its classes are Class constants.";
+            "The frames of a StackMapTable are well-formed and fill the attribute exactly. Each class that they name \
+             is a Class constant.";
         FRAME_SIZE "frame-size" "4.7.4" jasm
-            "Each stack map frame fits `max_stack` and `max_locals`, and drops no more locals than there are.";
-        FRAME_NEW "frame-new" "4.7.4" jcod "An uninitialized type in a frame gives the offset of a `new`.";
+            "Each stack map frame fits within `max_stack` and `max_locals`. A chop frame removes no more locals than \
+             the frame before it has.";
+        FRAME_NEW "frame-new" "4.7.4" jcod
+            "Where a frame holds an uninitialized object, the offset that it gives is that of a `new` instruction.";
     }
     Rejects(NoClassDefFound) => {
         MODULE_AS_CLASS "module-as-class" "5.3.5" jcod "Only `module-info` has ACC_MODULE.";
@@ -230,7 +240,8 @@ rules! {
         FINAL_SUPERCLASS "final-superclass" "5.3.5" jasm
             "The superclass is not final. Java 11 throws VerifyError instead.";
         SEALED_SUPERTYPE "sealed-supertype" "5.3.5" jasm
-            "A sealed supertype lists the class, which is public or in the same package.";
+            "If a direct supertype is sealed, its PermittedSubclasses lists the class, and the class is public or in \
+             the same package.";
         FINAL_OVERRIDE "final-override" "5.3.5" jasm
             "No method overrides a final method. Java 11 throws VerifyError instead.";
         VALUE_SUPERCLASS "value-superclass" "5.3.5" jasm
@@ -241,53 +252,57 @@ rules! {
         INACCESSIBLE_SUPERTYPE "inaccessible-supertype" "5.4.4" jasm
             "Each direct supertype is public or in the same package.";
         UNEXPORTED_SUPERTYPE "unexported-supertype" "5.4.4" jasm
-            "A direct supertype in another module is in a package that is exported to the class's module, \
-             which reads that one. `--add-exports` exports a package.";
+            "If a direct supertype is in another module, the class's module reads that module, and the supertype's \
+             package is exported to it. `--add-exports` exports a package.";
     }
     Rejects(Linkage) => {
         NEEDED_CLASS "needed-class" "5.3.5" jasm
-            "Each class that the JVM loads for this one loads, and each supertype links. The error thrown is the \
-             subclass of LinkageError that the other class fails with.";
+            "Every class that the JVM has to load for this one can be loaded, and the code of every supertype \
+             verifies. If not, this class fails with the same error as the other class, which is some subclass of \
+             LinkageError.";
         SUBROUTINE_LINKAGE "subroutine-linkage" "4.10.2.5" jasm
-            "The stack and the return addresses stay consistent even if each `ret` returns to every `jsr` of its \
-             subroutine, with the locals of all callers mixed. Before Java 21, no method ends in `jsr`.";
+            "A method with subroutines also passes a second, coarser analysis. It assumes that each `ret` may return \
+             to every `jsr` of its subroutine, with the locals of all those callers mixed, and the stack and the \
+             return addresses must still be consistent. Before Java 21, no method ends in `jsr`.";
     }
     Rejects(Verify) => {
         OPCODE "opcode" "4.9.1" jasm "The code is a sequence of whole, known instructions.";
         BRANCH_TARGET "branch-target" "4.9.1" jasm
             "Each branch leads to the start of an instruction in the same method.";
         SWITCH_TABLE "switch-table" "4.9.1" jasm
-            "The keys of a `lookupswitch` ascend. Before version 51, a switch's padding is zero. \
-             Under type checking, no `lookupswitch` without cases ends the code.";
+            "The keys of a `lookupswitch` are in ascending order. Before version 51, a switch's padding is zero. Under \
+             type checking, a `lookupswitch` without cases is not the last instruction of the code.";
         LOCAL_INDEX "local-index" "4.9.1" jasm "Each local variable that an instruction names lies below `max_locals`.";
         CONSTANT_OPERAND "constant-operand" "4.9.1" jasm "An instruction's constant is of a kind that it can use.";
         INVOKE_OPERANDS "invoke-operands" "4.9.1" jasm
-            "The count of `invokeinterface` equals the size of its arguments. \
-             Its last byte, and the last two of `invokedynamic`, are zero.";
+            "The count of `invokeinterface` equals the slots of its arguments, the receiver included. Its last byte, \
+             and the last two bytes of `invokedynamic`, are zero.";
         ARGUMENT_COUNT "argument-count" "4.3.3" jasm
             "Under type inference, a call passes at most 255 values, the receiver included.";
         SPECIAL_CALL "special-call" "4.9.2" jasm
-            "Only `invokespecial` calls `<init>`, and nothing calls `<clinit>`. Otherwise `invokespecial` names this \
-             class, a superclass or a direct superinterface. Before Java 25, a Methodref may name any interface, \
-             and an InterfaceMethodref only a direct supertype.";
+            "Only `invokespecial` calls `<init>`, and nothing calls `<clinit>`. Any other method that `invokespecial` \
+             calls is named in this class, a superclass or a direct superinterface. Before Java 25, the check goes by \
+             the kind of constant: a Methodref may name any interface, and an InterfaceMethodref only a direct \
+             supertype.";
         ARRAY_CREATION "array-creation" "4.9.1" jasm
-            "`new` creates no array. An array has a known element type and at most 255 dimensions, \
-             of which `multianewarray` creates at least one.";
+            "`new` does not name an array type. An array has a known element type and at most 255 dimensions. \
+             `multianewarray` creates at least one dimension, and no more than its type has.";
         CATCH_TYPE "catch-type" "4.10.1.6" jasm "A handler catches Throwable or a subclass of it.";
         STACK_UNDERFLOW "stack-underflow" "4.9.2" jasm "No instruction pops more than the stack holds.";
         STACK_OVERFLOW "stack-overflow" "4.9.2" jasm "The stack never grows beyond `max_stack`.";
         OPERAND_TYPE "operand-type" "4.10.1.9" jasm
             "Each instruction finds operands of the types that it needs. From Java 27 on, `ifnull`, `ifnonnull` and \
              `if_acmp` need initialized objects (unchecked against a JVM).";
-        SPLIT_VALUE "split-value" "4.9.2" jasm "No `pop`, `dup` or `swap` parts the two words of a long or double.";
+        SPLIT_VALUE "split-value" "4.9.2" jasm
+            "No `pop`, `dup` or `swap` separates the two slots of a long or a double.";
         LOCAL_TYPE "local-type" "4.10.1.9" jasm
             "A local variable that is read holds a value of the instruction's type.";
         RETURN_TYPE "return-type" "4.9.2" jasm "A return instruction suits the method's return type.";
         CONSTRUCTOR_CALL "constructor-call" "4.10.1.9" jasm
-            "`<init>` is called on an uninitialized object and belongs to its class; on `this`, also to \
-             the superclass.";
+            "`<init>` is called only on an uninitialized object, and is a constructor of that object's class. If the \
+             object is `this`, it may also be a constructor of the superclass.";
         UNINITIALIZED_THIS "uninitialized-this" "4.9.2" jasm
-            "A constructor calls another one, of its class or superclass, before it returns.";
+            "Before a constructor returns, it calls another constructor of its own class or of the superclass.";
         PROTECTED_ACCESS "protected-access" "4.10.1.8" jasm
             "A protected member of a superclass in another package is used only on objects of the current class.";
         CODE_END "code-end" "4.9.2" jasm "Execution does not run past the last instruction.";
@@ -295,16 +310,17 @@ rules! {
         FRAME_MISSING "frame-missing" "4.10.1.6" jasm
             "Each branch target, each handler, and each instruction after an unconditional jump has a stack map frame.";
         FRAME_MISMATCH "frame-mismatch" "4.10.1.4" jasm
-            "On each way into a stack map frame, the stack and the locals are assignable to it. While `this` is \
-             uninitialized, the frame has it in a local; from Java 28 on, the stack will do (unchecked against a JVM).";
+            "On every path to a stack map frame, the types on the stack and in the locals are assignable to those of \
+             the frame. While `this` is uninitialized, the frame holds it in a local. From Java 28 on, the frame may \
+             hold it on the stack instead (unchecked against a JVM).";
         EARLY_LARVAL_FRAME "early-larval-frame" "4.7.4" jasm
             "In the preview of Java 28, an early larval frame lists only strict instance fields of the class, and \
-             holds an ordinary frame with `uninitializedThis` (unchecked against a JVM).";
+             wraps an ordinary frame that holds `uninitializedThis` (unchecked against a JVM).";
         STRICT_FIELD "strict-field" "4.10.1.9" jasm
             "In the preview of Java 28, each strict instance field is set before the superclass's constructor is \
              called, and a final one is not written afterwards (unchecked against a JVM).";
         STACK_MERGE "stack-merge" "4.10.2.2" jasm
-            "Where paths join, their stacks have one height and compatible types.";
+            "Where paths through the code join, their stacks have the same height and compatible types.";
         SUBROUTINE_VERSION "subroutine-version" "4.9.1" jasm "From version 51 on there is no `jsr`, `jsr_w` or `ret`.";
         SUBROUTINE_RECURSION "subroutine-recursion" "4.9.2" jasm
             "No subroutine calls itself, directly or through others.";
@@ -316,24 +332,25 @@ rules! {
         ATTRIBUTE_CONTENT "attribute-content" "4.7" jcod
             "The attributes that a JVM does not check at loading, such as annotations, are well-formed too.";
         REPEATED_ATTRIBUTE "repeated-attribute" "4.7" jcod
-            "An attribute that may appear once does so, even where a JVM would take the last.";
+            "An attribute that may appear only once is not repeated, even where a JVM would just use the last copy.";
         LENIENT_CONSTANT "lenient-constant" "4.4" jcod
-            "No interface method, method handle or call site misuses `<init>` or `<clinit>`, \
-             and no descriptor in the pool has over 255 slots of parameters.";
+            "No InterfaceMethodref, method handle or call site misuses the name `<init>` or `<clinit>`, and no \
+             descriptor in the pool has over 255 slots of parameters.";
         LENIENT_DECLARATION "lenient-declaration" "4.6" jasm
-            "Old classes keep the rules on flags and names too, although a JVM excuses what early compilers wrote.";
+            "A class of an old version follows today's rules on flags and names too. A JVM relaxes them there, to \
+             accept what early compilers wrote.";
         MODULE_DESCRIPTOR "module-descriptor" "4.7.25" jcod
-            "`module-info` has one Module attribute, no other flag, no supertype and no member.";
+            "`module-info` has one Module attribute, no flag but ACC_MODULE, no supertype, and no field or method.";
     }
     Warns(Verify) => {
         FALL_BACK "fall-back" "4.10" jasm
-            "A class of version 50 passes type checking. If it passes type inference alone, a JVM is \
-             free to refuse it.";
+            "A class of version 50 passes type checking. If it passes only the older type inference, HotSpot accepts \
+             it, but another JVM is free to refuse it.";
     }
     Warns(NoClassDefFound) => {
         UNRESOLVED_MODULE "unresolved-module" "5.3.6" none
-            "No class that the JVM loads for one on the class path is in an incubator module, which `java` leaves out \
-             unless `--add-modules` names it.";
+            "A class on the class path does not make the JVM load a class of an incubator module. `java` leaves such a \
+             module out unless `--add-modules` names it.";
         ENTRY_PATH "entry-path" "5.3.5" none
             "A class lies at the path that its name gives, below the archive's class root. No class loader finds it \
              elsewhere.";
@@ -349,20 +366,22 @@ rules! {
     }
     Undecided => {
         MISSING_CLASS "missing-class" "5.3" jasm "Each class that the verdict depends on can be found and read.";
-        LIMIT "limit" "4.11" none "The work stays within classforge's limits, and computed frames fit a class file.";
+        LIMIT "limit" "4.11" none
+            "Checking the class stays within classforge's limits on work and memory, and computed frames fit in a \
+             class file.";
     }
     Remark => {
         UNREACHABLE_CODE "unreachable-code" "4.10.1.6" jasm
             "Frames can be computed only for code that some path reaches. Other code is replaced by \
              `nop` and `athrow`.";
         IMPOSSIBLE_FRAME "impossible-frame" "4.10.1.4" jasm
-            "Wherever a constructor needs a frame and `this` may be uninitialized, one local holds the uninitialized \
-             `this` on every path. Otherwise no frames pass type checking.";
+            "If a constructor needs a frame at a point where `this` may be uninitialized, the same local holds the \
+             uninitialized `this` on every path to that point. Otherwise no frames can pass type checking.";
     }
     Unlinkable(NoClassDefFound) => {
         UNRESOLVED_CLASS "unresolved-class" "5.4.3.1" jasm
-            "Each class that code names can be found, and loads. If it is found and does not load, the error is \
-             the one that it fails with.";
+            "Each class that the code names can be found and loaded. If it is found but does not load, the error is \
+             the one that loading it throws.";
     }
     Unlinkable(NoSuchField) => {
         MISSING_FIELD "missing-field" "5.4.3.2" jasm "The class or a supertype has a field of that name and type.";
@@ -375,20 +394,21 @@ rules! {
         CLASS_ACCESS "class-access" "5.4.4" jasm
             "A class that code names is in the same package, or is public and exported by its module.";
         MEMBER_ACCESS "member-access" "5.4.4" jasm
-            "A field or method is accessible to the class that uses it. What implements an interface's method \
+            "A field or method is accessible to the class that uses it. A method that implements an interface's method \
              is public.";
         FINAL_WRITE "final-write" "6.5" jasm
-            "Only its own class sets a final field, and from version 53 on only in an initializer. No method \
-             handle does.";
+            "A final field is set only by its own class, and from version 53 on only in a constructor or the static \
+             initializer. No method handle sets a final field.";
     }
     Unlinkable(IncompatibleClassChange) => {
         CLASS_OR_INTERFACE "class-or-interface" "5.4.3.3" jasm
-            "A Methodref names a class, and an InterfaceMethodref an interface. For `invokespecial` that is a \
-             direct one.";
+            "A Methodref names a class, and an InterfaceMethodref names an interface. An interface that \
+             `invokespecial` names is the current one or a direct superinterface.";
         STATIC_OR_INSTANCE "static-or-instance" "6.5" jasm
             "A member is static if, and only if, the instruction or method handle is for static members.";
         DEFAULT_CONFLICT "default-conflict" "5.4.6" jasm
-            "Of the default methods that a concrete class inherits for one signature, one overrides all others.";
+            "If a concrete class inherits several default methods with the same name and descriptor, one of them \
+             overrides all the others.";
     }
     Unlinkable(Instantiation) => {
         ABSTRACT_NEW "abstract-new" "6.5" jasm "`new` names neither an abstract class nor an interface.";
@@ -400,8 +420,8 @@ rules! {
     }
     Unlinkable(BootstrapMethod) => {
         BOOTSTRAP_CALL "bootstrap-call" "5.4.3.6" jasm
-            "A bootstrap method takes as many arguments as it is given, a lambda's type is an interface, and no \
-             dynamic constant needs itself.";
+            "A bootstrap method takes as many arguments as it is given, the type that a lambda implements is an \
+             interface, and no dynamic constant depends on itself.";
     }
     LinkAdvice => {
         MAIN_CLASS "main-class" "5.2" none
@@ -409,7 +429,8 @@ rules! {
         SERVICE_PROVIDER "service-provider" "5.3" none
             "A provider in `META-INF/services` loads, is a public concrete subtype of its service, and has a public \
              constructor without parameters.";
-        DUPLICATE_CLASS "duplicate-class" "5.3" none "No two jars define one class differently.";
+        DUPLICATE_CLASS "duplicate-class" "5.3" none
+            "If two jars hold a class of the same name, the two have the same bytes.";
     }
 }
 

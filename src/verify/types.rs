@@ -83,7 +83,7 @@ impl Type {
     /// The primitive type with this descriptor letter, null for `N`, and top for any other.
     #[inline]
     pub fn of_letter(letter: u8) -> Type {
-        static BY_LETTER: [Type; 256] = {
+        const BY_LETTER: &[Type; 256] = &{
             let mut types = [Type::TOP; 256];
             let mut row = 0;
             while row < PRIMITIVES.len() {

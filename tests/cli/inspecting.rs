@@ -1,5 +1,9 @@
 //! `explain FILE` and `cfg`.
 
+mod files;
+mod page;
+mod svg;
+
 use snapbox::file;
 
 use crate::support::{Sandbox, class, stderr, stdout};
@@ -11,6 +15,26 @@ fn samples() -> Sandbox {
     sandbox.write("Damaged.jcod", include_str!("../byte_level/Damaged.jcod"));
     sandbox.run("asm Everything.ccode -o Everything.class").success();
     sandbox.run("asm Damaged.jcod").success();
+    sandbox
+}
+
+/// A directory with `Tour.class` and `Markup.class`, which the browser tests use too.
+fn page_samples() -> Sandbox {
+    let sandbox = Sandbox::new();
+    for (name, source) in [("Tour", include_str!("../page/Tour.jasm")), ("Markup", include_str!("../page/Markup.jasm"))]
+    {
+        sandbox.write("source.jasm", source);
+        sandbox.run(&format!("asm source.jasm -o {name}.class")).success();
+    }
+    sandbox
+}
+
+/// A directory with `A.class`, whose static methods `m0`, `m1` and so on take an `int` and have these bodies.
+fn with_methods(bodies: &[&str]) -> Sandbox {
+    let method = |(number, body)| format!(r#"static Method m{number}:"(I)V" stack 2 locals 2 {{ {body} }}"#);
+    let sandbox = Sandbox::new();
+    sandbox.write("A.jasm", format!("class A {{ {} }}", bodies.iter().enumerate().map(method).collect::<String>()));
+    sandbox.run("asm A.jasm").success();
     sandbox
 }
 

@@ -9,6 +9,7 @@ mod diagnostics;
 mod diff;
 mod inspecting;
 mod jasm_tools;
+mod judging;
 mod limits;
 mod overflow;
 mod rebuilding;

@@ -2,6 +2,7 @@
 
 use classforge::classfile::Version;
 use classforge::jasm;
+use classforge::text::Severity;
 
 use crate::support::*;
 
@@ -111,6 +112,10 @@ fn value_classes_imply_a_preview_version() {
     let (value, identity) = (class("value class A { strict Field f:I; }"), class("identity class A version 69:0 { }"));
     assert_eq!((value.version, value.flags, value.fields[0].flags), (Version::new(69, 65535), 0, 0x800));
     assert_eq!((identity.version, identity.flags), (Version::new(69, 0), 0x20));
+    let implied = assemble("final value class A { }");
+    assert!(messages(&implied, Severity::Note)[0].starts_with("this class gets version 69:65535"));
+    assert_eq!(messages(&implied, Severity::Warning), [""; 0]);
+    assert!(assemble("final value class A version 72:65535 { }").diagnostics.is_empty());
 }
 
 #[test]

@@ -5,5 +5,6 @@ mod classes;
 mod code;
 mod constants;
 mod messages;
+mod repeats;
 mod round_trips;
 mod support;

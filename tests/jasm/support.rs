@@ -103,7 +103,7 @@ pub fn decode(pool: &Pool, mut bytes: &[u8], layout: &str) -> String {
             _ => value.to_string(),
         });
     }
-    assert_eq!(bytes, [], "bytes are left after {words:?}");
+    assert_eq!(bytes, b"", "bytes are left after {words:?}");
     words.join(" ")
 }
 

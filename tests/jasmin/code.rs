@@ -156,3 +156,12 @@ fn a_branch_that_is_too_far_is_an_error_at_its_line() {
     assert!(assembly.classes.is_empty());
     assert_eq!(&source[assembly.diagnostics[0].span.range()], "goto L");
 }
+
+#[test]
+fn each_method_that_cannot_be_encoded_has_its_error() {
+    let far = |name| format!(".method {name}()V\ngoto far\n{}far:\nreturn\n.end method\n", "nop\n".repeat(1 << 15));
+    for (other, count) in [("", 2), (".method c()V\nfrobnicate\n.end method\n", 3)] {
+        let assembly = assemble(&class_source(&(far("a") + &far("b") + other)));
+        assert_eq!(messages(&assembly, Severity::Error).len(), count);
+    }
+}

@@ -1,7 +1,8 @@
 //! Assembling, and looking at the result.
 
 use classforge::classfile::{ClassFile, Code, Pool};
-use classforge::lang::{DisassembleOptions, Language, jasmin};
+use classforge::jasm::DisassembleOptions;
+use classforge::lang::{Language, jasmin};
 use classforge::text::{Assembly, Severity};
 
 /// A class with these directives after its header.

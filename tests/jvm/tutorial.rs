@@ -1,4 +1,4 @@
-//! Follows the tutorial to the letter. `SNAPSHOTS=overwrite` renews the output that it shows.
+//! Follows the tutorial and the README to the letter. `SNAPSHOTS=overwrite` renews the output that they show.
 
 use std::path::Path;
 use std::process::Command;
@@ -6,34 +6,49 @@ use std::{env, fs};
 
 use crate::support::jdk;
 
-#[test]
-fn the_tutorial_shows_what_its_commands_print() {
-    let (page, directory) =
-        (Path::new(env!("CARGO_MANIFEST_DIR")).join("docs/tutorial.md"), tempfile::tempdir().unwrap());
+const PROJECT: &str = env!("CARGO_MANIFEST_DIR");
+const FENCE: &str = "```";
+const PROMPT: &str = "$ ";
+
+/// What a shell command prints on both streams, with classforge and the JDK on its `PATH`.
+fn output_of(command: &str, directory: &Path) -> String {
     let tools = [Path::new(env!("CARGO_BIN_EXE_classforge")).parent().unwrap().to_owned(), jdk().join("bin")];
     let path = env::join_paths(tools.into_iter().chain(env::split_paths(&env::var_os("PATH").unwrap()))).unwrap();
-    let run = |command: &str| {
-        let mut shell = Command::new("sh");
-        shell.args(["-c", &format!("exec 2>&1; {command}")]).current_dir(directory.path());
-        String::from_utf8(
-            shell.env("PATH", &path).env("JAVA_HOME", jdk()).env("NO_COLOR", "1").output().unwrap().stdout,
-        )
-        .unwrap()
-    };
-    let (text, mut commands) = (fs::read_to_string(&page).unwrap(), 0);
-    let replayed: Vec<_> = (text.split("```").enumerate())
-        .map(|(position, piece)| match piece.split_once('\n').filter(|_| position % 2 == 1) {
-            Some(("console", session)) => {
-                let lines = session.lines().filter_map(|line| line.strip_prefix("$ ")).inspect(|_| commands += 1);
-                lines.fold("console\n".to_owned(), |shown, command| format!("{shown}$ {command}\n{}", run(command)))
+    let mut shell = Command::new("sh");
+    shell.args(["-c", &format!("exec 2>&1; {command}")]).current_dir(directory);
+    shell.env("PATH", path).env("JAVA_HOME", jdk()).env("NO_COLOR", "1");
+    String::from_utf8(shell.output().unwrap().stdout).unwrap()
+}
+
+/// Runs the page's `console` blocks in `directory`, and checks the output that they show. A block that opens with
+/// `jasm NAME` is saved under that name. Returns the number of commands.
+fn follow(page: &str, directory: &Path) -> usize {
+    let page = Path::new(PROJECT).join(page);
+    let mut pieces: Vec<_> = fs::read_to_string(&page).unwrap().split(FENCE).map(str::to_owned).collect();
+    let mut commands = 0;
+    for block in pieces.iter_mut().skip(1).step_by(2) {
+        let (kind, content) = block.split_once('\n').unwrap();
+        if let Some(name) = kind.strip_prefix("jasm ") {
+            fs::write(directory.join(name), content).unwrap();
+        } else if kind == "console" {
+            let mut replayed = format!("{kind}\n");
+            for command in content.lines().filter_map(|line| line.strip_prefix(PROMPT)) {
+                replayed += &format!("{PROMPT}{command}\n{}", output_of(command, directory));
+                commands += 1;
             }
-            Some((fence, content)) => {
-                fs::write(directory.path().join(fence.strip_prefix("jasm ").unwrap()), content).unwrap();
-                piece.to_owned()
-            }
-            None => piece.to_owned(),
-        })
-        .collect();
-    assert!(commands > 10);
-    snapbox::assert_data_eq!(replayed.join("```"), snapbox::Data::read_from(&page, None).raw());
+            *block = replayed;
+        }
+    }
+    snapbox::assert_data_eq!(pieces.join(FENCE), snapbox::Data::read_from(&page, None).raw());
+    commands
+}
+
+#[test]
+fn the_tutorial_shows_what_its_commands_print() {
+    assert!(follow("docs/tutorial.md", tempfile::tempdir().unwrap().path()) > 10);
+}
+
+#[test]
+fn the_readme_shows_a_real_finding() {
+    assert_eq!(follow("README.md", Path::new(PROJECT)), 1);
 }

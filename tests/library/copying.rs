@@ -33,7 +33,7 @@ fn a_copied_field_brings_its_constants() {
     assert_eq!(signature.get(&class.pool).unwrap(), "TT;");
 }
 
-fn bootstrap(pool: &mut PoolBuilder, name: &str) -> u16 {
+fn bootstrap(pool: &mut PoolBuilder, name: &str) -> BootstrapIndex {
     let method = pool.member(MemberKind::Method, "Linker", name, "()V");
     let handle = pool.method_handle(ReferenceKind::INVOKE_STATIC, method);
     let argument = pool.constant(name);

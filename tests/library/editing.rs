@@ -159,17 +159,17 @@ fn members_are_found_by_name_and_indices_resolve_in_a_builder() {
 #[test]
 fn constants_keep_their_indices_and_are_found_again() {
     let mut first = ClassBuilder::new("A");
-    let indices: Vec<_> = (0..50_i64).map(|value| first.pool.constant(value)).collect();
-    assert_eq!(first.pool.bootstrap(MethodHandleIndex(1), &indices[..1]), 0);
+    let indices: Vec<_> = (0..100_i64).map(|value| first.pool.constant(value)).collect();
+    assert_eq!(first.pool.bootstrap(MethodHandleIndex(1), &indices[..1]), BootstrapIndex(0));
     let bytes = first.to_bytes().unwrap();
     let parsed = ClassFile::parse(&bytes).unwrap();
 
     let mut class = ClassBuilder::edit(&parsed);
-    assert_eq!(Vec::from_iter((0..50_i64).map(|value| class.pool.constant(value))), indices);
-    assert_eq!(class.pool.bootstrap(MethodHandleIndex(1), &indices[..1]), 0);
+    assert_eq!(Vec::from_iter((0..100_i64).map(|value| class.pool.constant(value))), indices);
+    assert_eq!(class.pool.bootstrap(MethodHandleIndex(1), &indices[..1]), BootstrapIndex(0));
     assert_eq!(class.to_bytes().unwrap(), bytes);
     assert_eq!(usize::from(class.pool.utf8("new").0), parsed.pool.count());
-    assert_eq!(class.pool.bootstrap(MethodHandleIndex(1), &[]), 1);
+    assert_eq!(class.pool.bootstrap(MethodHandleIndex(1), &[]), BootstrapIndex(1));
     assert_eq!(ClassFile::parse(&class.to_bytes().unwrap()).unwrap().attributes.len(), 1);
 }
 
@@ -194,4 +194,33 @@ fn a_damaged_class_keeps_its_bytes_and_no_change_of_it_panics() {
             }
         }
     }
+}
+
+#[test]
+fn branches_in_untouched_code_keep_their_targets() {
+    // The `goto` at 2 leads to each instruction in turn, and new code goes before those at 1 and 6.
+    for (old_target, new_target) in [(0, 0), (1, 1), (2, 4), (5, 7), (6, 8)] {
+        let class = class_with(|code| {
+            code.op(Opcode::NOP).op(Opcode::NOP).branch(Opcode::GOTO, Label::at(old_target));
+            code.op(Opcode::NOP).op(Opcode::RETURN);
+        });
+        let bytes = edited(&class.to_bytes().unwrap(), |edit| {
+            let old: Vec<_> = edit.instructions().flatten().collect();
+            edit.before(&old[1]).op(Opcode::LCONST_0).op(Opcode::POP2);
+            edit.after(&old[3]);
+            edit.before(&old[4]).op(Opcode::NOP);
+        });
+        let jump = code_of(&bytes).instructions().flatten().find(|it| it.opcode == Opcode::GOTO).unwrap();
+        assert!(matches!(jump.operands, Operands::Branch(target) if target == new_target), "{old_target}: {jump:?}");
+    }
+}
+
+#[test]
+fn a_prologue_raises_max_stack_by_what_it_uses_or_leaves() {
+    let bytes = class_with(|code| _ = code.op(Opcode::ICONST_0).op(Opcode::POP).op(Opcode::RETURN)).to_bytes().unwrap();
+    let max_stack =
+        |prologue: fn(&mut CodeBuilder)| code_of(&edited(&bytes, |edit| prologue(edit.at_start()))).max_stack;
+    assert_eq!(max_stack(|code| _ = code.invoke_static("T", "f", "()V")), 1);
+    assert_eq!(max_stack(|code| _ = code.ldc(1_i64).push_int(2).invoke_static("T", "f", "(JI)V")), 3);
+    assert_eq!(max_stack(|code| _ = code.invoke_static("T", "f", "()D")), 3);
 }

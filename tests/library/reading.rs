@@ -67,3 +67,17 @@ fn only_the_six_returns_return() {
     let returns = (0..=u8::MAX).map(Opcode).filter(|opcode| opcode.is_return()).filter_map(Opcode::mnemonic);
     assert_eq!(Vec::from_iter(returns), ["ireturn", "lreturn", "freturn", "dreturn", "areturn", "return"]);
 }
+
+#[test]
+fn a_damaged_constant_is_reported_where_it_ends_or_begins() {
+    let fault = |constant: &[u8]| {
+        let error = ClassFile::parse(&[b"\xCA\xFE\xBA\xBE\0\0\0\x34\0\x02", constant].concat()).unwrap_err();
+        (error.offset, error.kind.to_string())
+    };
+    let truncated = |offset| (offset, ErrorKind::Truncated.to_string());
+    assert_eq!(fault(b""), truncated(10));
+    assert_eq!(fault(b"\x07\0"), truncated(10));
+    assert_eq!(fault(b"\x01\0"), truncated(11));
+    assert_eq!(fault(b"\x01\0\x02a"), truncated(10));
+    assert_eq!(fault(b"\x02"), (10, "unknown constant tag 2".into()));
+}

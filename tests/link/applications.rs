@@ -68,6 +68,49 @@ fn a_method_without_a_body_is_an_error_only_if_it_is_called_on_a_class_that_is_c
     }
 }
 
+fn guarded(code: &str) -> String {
+    let handler = "catch t java/lang/NoClassDefFoundError; stack_frame_type stack1; \
+                   stack_map class java/lang/NoClassDefFoundError;";
+    let body = format!("try t; {code} endtry t; return; {handler} return;");
+    format!(r#"public static Method probe:"()V" stack 2 {{ {body} }}"#)
+}
+
+#[test]
+fn a_handler_guards_the_calls_within_it_and_not_what_is_made_there() {
+    let others = [class("Work implements Job", &run_needing("Gone")), class("Other", &method("f", "ldc class Gone;"))];
+    let fails = |probe: &str, after: &str| {
+        let main = class("Main", &(guarded(probe) + &method("main", after)));
+        !failing(&from_main(&(main + &others.concat() + JOB))).is_empty()
+    };
+    let call = r#"invokestatic Method Other.f:"()V";"#;
+    assert!(!fails(call, ""));
+    assert!(fails(call, call));
+    assert!(!fails(&format!("new class Work; {CALL}"), ""));
+    assert!(fails("new class Work;", CALL));
+    assert!(fails(r#"ldc MethodHandle REF_invokeStatic:Method Other.f:"()V";"#, ""));
+}
+
+#[test]
+fn a_handler_that_throws_again_hides_those_beside_it_and_not_those_around_it() {
+    let fails = |beside: &str, around: &str| {
+        let frame = "stack_frame_type stack1; stack_map class java/lang/Throwable;";
+        let code = format!(
+            "try inner; try outer; ldc class Gone; endtry inner; {beside} return;
+             catch inner java/lang/Error; {frame} athrow; {around}
+             catch outer java/lang/Throwable; {frame}"
+        );
+        !failing(&from_main(&class("Main", &method("main", &code)))).is_empty()
+    };
+    assert!(fails("endtry outer;", ""));
+    assert!(!fails("", "endtry outer;"));
+}
+
+#[test]
+fn a_class_that_the_jdk_makes_on_demand_is_not_missing() {
+    let code = "ldc class java/lang/invoke/BoundMethodHandle$Species_LJ; ldc class java/lang/invoke/Gone;";
+    assert_eq!(failing(&from_main(&class("Main", &method("main", code)))), ["java/lang/invoke/Gone"]);
+}
+
 #[test]
 fn an_entry_that_does_not_load_fails() {
     assert_eq!(failing(&from_main(&class("Main extends Gone", ""))), ["Gone"]);

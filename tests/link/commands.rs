@@ -71,6 +71,47 @@ set apart: 1 finding, not reached from a/Main
     assert_eq!(stdout(&sandbox.run("verify --link --jdk jdk app.jar lib/1.jar lib/2.jar").code(1)), expected);
 }
 
+#[cfg(unix)]
+#[test]
+fn a_jar_that_lacks_several_things_is_named_before_them() {
+    let sandbox = sandbox();
+    let uses = r#"ldc class b/New; pop; invokestatic Method b/Lib.f:"()V"; invokestatic Method a/Sub.g:"()V";"#;
+    let own_faults = "ldc class a/Gone; pop; ldc class a/Lost; pop;";
+    let classes = class("a/Work", &method("start", &[own_faults, uses].concat())) + &class("a/Sub extends b/Lib", "");
+    sandbox.write("app.jar", jar(&classes, &[]));
+    sandbox.write("old.jar", jar(&class("b/Lib", ""), &[]));
+    let report = stdout(&sandbox.run("verify --link --jdk jdk app.jar old.jar").code(1));
+    let note = "note: old.jar lacks 3 classes or members that other jars use; it may be the wrong version\n\nerror";
+    assert!(report.starts_with(note), "{report}");
+}
+
+#[test]
+fn what_spring_lists_is_reached_for_a_clash_and_not_for_an_absent_library() {
+    let sandbox = sandbox();
+    let main = class("a/Main", &method("main", ""));
+    let manifest = (MANIFEST, "Main-Class: a.Main\nStart-Class: a.Main\n");
+    sandbox.write("app.jar", jar(&main, &[manifest]));
+    let uses = |name: &str| method("f", &format!(r#"ldc class extra/Tool; invokestatic Method a/Main.{name}:"()V";"#));
+    let classes = [("s/Log$Factory", "first"), ("s/Auto$Nested", "second"), ("s/Unlisted", "third")];
+    let lists = [("META-INF/spring.factories", "s.Key=\\\ns.Log.Factory\n"), ("META-INF/spring/x.imports", "s.Auto\n")];
+    sandbox.write("lib.jar", jar(&classes.map(|(name, callee)| class(name, &uses(callee))).concat(), &lists));
+    let report = stdout(&sandbox.run("verify --link --jdk jdk app.jar lib.jar").code(1));
+    let errors: Vec<_> = report.lines().filter(|line| line.starts_with("error")).collect();
+    assert!(matches!(errors[..], [a, b] if a.contains("Main.first") && b.contains("Main.second")), "{report}");
+}
+
+#[test]
+fn an_export_that_misses_gets_a_warning() {
+    let sandbox = sandbox();
+    application(&sandbox);
+    let warning = |export: &str| {
+        stderr(&sandbox.run(&format!("verify --jdk jdk --add-exports {export}=ALL-UNNAMED app.jar")).success())
+    };
+    assert_eq!(warning("java.base/java.time"), "");
+    assert!(warning("java.base/java.tim").contains("the JDK has no package java.tim"));
+    assert!(warning("java.bas/java.time").contains("java.time is in java.base, not in java.bas"));
+}
+
 #[test]
 fn json_keeps_what_is_set_apart() {
     let sandbox = sandbox();

@@ -3,5 +3,6 @@
 mod applications;
 #[cfg(feature = "cli")]
 mod commands;
+mod history;
 mod references;
 mod support;

@@ -128,14 +128,23 @@ fn a_supertype_that_is_absent_or_misnamed_leaves_the_verdict_open() {
     }
 }
 
+const INTRODUCTION: &str = "\
+# Verifier rules
+
+Every finding of [`verify`](verifier.md) names one of these rules, and the names never change.
+`classforge explain RULE` shows a rule, usually with a source that breaks it.
+
+The rules are grouped by the error that HotSpot throws when one is broken. The column JVMS gives the section of the
+JVM Specification. A *version* is the major version of a class file, such as 61, and a *release* is one of Java, such
+as 17. [The verifier's page](verifier.md#what-is-checked) explains *type checking* and *type inference*, and the
+[terms of Java 28](verifier.md#releases-that-are-unchecked-against-a-jvm).
+
+A test generates this page from `src/verify/rule.rs`.
+";
+
 #[test]
 fn the_documentation_lists_every_rule() {
-    let mut page = String::from(
-        "# Verifier rules\n\nEvery finding of [`verify`](verifier.md) names one of these rules. \
-         The names do not change between releases.\n\
-         `classforge explain RULE` shows a rule with a source that breaks it. \
-         A test generates this page from\n`src/verify/rule.rs`.\n",
-    );
+    let mut page = String::from(INTRODUCTION);
     let mut heading = String::new();
     for rule in Rule::all() {
         let group = match rule.error() {

@@ -68,4 +68,21 @@ impl Application<'_> {
             })
         })
     }
+
+    /// Each word of the inputs' Spring lists. Those are class names, spelt with dots, and a few other keys.
+    pub(crate) fn spring_names(&self) -> Vec<String> {
+        let mut names = Vec::new();
+        let mut text = Vec::new();
+        for element in self.input_elements() {
+            for entry in &element.spring_lists {
+                if element.archive().is_some_and(|archive| archive.read_tolerantly(entry, &mut text).is_ok()) {
+                    let text = String::from_utf8_lossy(&text);
+                    let lines = text.split(['\r', '\n']).filter_map(|line| line.split('#').next());
+                    let words = lines.flat_map(|line| line.split([' ', '\t', '=', ':', ',', '\\']));
+                    names.extend(words.filter(|word| !word.is_empty()).map(String::from));
+                }
+            }
+        }
+        names
+    }
 }

@@ -1,5 +1,6 @@
 //! Where an application's classes come from.
 
+mod ahead;
 mod builder;
 mod digests;
 mod faults;
@@ -12,13 +13,14 @@ use std::borrow::Cow;
 use std::path::Path;
 use std::sync::OnceLock;
 
+use ahead::ReadAhead;
 pub use builder::ApplicationBuilder;
 pub use faults::{Fault, FaultKind};
 use rustc_hash::FxHashMap;
 pub(crate) use view::Viewpoint;
 pub use view::{Found, View};
 
-use super::error::Error;
+use super::error::{self, Admit, Error, Flaw};
 use super::jdk::{Jdk, Package};
 use super::manifest::BASE_RELEASE;
 use super::name;
@@ -64,6 +66,7 @@ pub struct Application<'a> {
     loose_by_own_name: OnceLock<ByOwnName>,
     packed_by_own_name: OnceLock<ByOwnName>,
     packages: OnceLock<Packages>,
+    ahead: ReadAhead,
 }
 
 type Packages = FxHashMap<Box<[u8]>, Option<usize>>;
@@ -91,6 +94,7 @@ impl<'a> Application<'a> {
             loose_by_own_name: OnceLock::new(),
             packed_by_own_name: OnceLock::new(),
             packages: OnceLock::new(),
+            ahead: ReadAhead::default(),
         }
     }
 
@@ -116,6 +120,13 @@ impl<'a> Application<'a> {
 
     pub(crate) fn numbered(&self, number: u32) -> Definition<'_> {
         self.search.definition(number as usize)
+    }
+
+    /// [`Definition::read_into`] for a caller that goes through the inputs in order, and reads each once.
+    pub(crate) fn read_in_turn(&self, number: u32, admit: Admit, out: &mut Vec<u8>) -> error::Result<Option<Flaw>> {
+        let Some(bytes) = self.ahead.take(number) else { return self.numbered(number).read_into(admit, out) };
+        bytes[..admit(bytes.len() as u64)?].clone_into(out);
+        Ok(None)
     }
 
     /// Gives a [class in memory](ApplicationBuilder::class) other bytes, which have the same name inside. Its `number`

@@ -4,11 +4,11 @@ use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use super::{Application, ByOwnName, own_name};
-use crate::archive::error::Error;
+use crate::archive::error::{Error, within_class_limit};
 use crate::archive::jdk::{Jdk, Package};
 use crate::archive::manifest::BASE_RELEASE;
 use crate::archive::name;
-use crate::archive::search::{Definition, Element, Scope};
+use crate::archive::search::{Definition, Element, Role, Scope};
 use crate::classfile::mutf8;
 
 /// The classes that some class of an [`Application`] gets when it asks for them by name.
@@ -73,8 +73,21 @@ impl<'a> View<'a> {
             Ok(definition) if definition.element.is_loose() => {
                 read(definition).ok().filter(|found| own_name(&found.bytes) == Some(&mutf8::encode(name))).map(Ok)
             }
-            _ => Some(definition.and_then(read)),
+            _ => Some(definition.and_then(|definition| self.read_ahead(definition))),
         })
+    }
+
+    /// Reads a class, and keeps it for its turn if it is an input that had to be unpacked.
+    fn read_ahead(self, definition: Definition<'a>) -> Result<Found<'a>, Error> {
+        let is_worth_keeping = definition.role() == Role::Input && definition.element.is_packed();
+        let Some(number) = definition.number.filter(|_| is_worth_keeping) else { return read(definition) };
+        let mut bytes = Vec::new();
+        let outcome = definition.read_into(&within_class_limit, &mut bytes);
+        // A flaw is reported in the class's turn, which has to meet it again.
+        if outcome.map_err(|kind| kind.at(&definition.location()))?.is_none() {
+            self.application.ahead.offer(number, &bytes);
+        }
+        Ok(Found { definition, bytes: bytes.into() })
     }
 
     /// Where the [`copies`](Self::copies) lie. Only a file whose path does not tell its name is read.
@@ -87,14 +100,20 @@ impl<'a> View<'a> {
         self.candidates(name).flatten().filter(move |class| class.is_same_file(known) || defines(class, name))
     }
 
+    /// [`definitions_given`](Self::definitions_given), without a copy in the JDK that would come last.
+    pub(crate) fn rivals_of(self, name: &str, known: &Definition) -> impl Iterator<Item = Definition<'a>> {
+        self.first_candidates(name).flatten().filter(move |class| class.is_same_file(known) || defines(class, name))
+    }
+
     fn candidates(self, name: &str) -> impl Iterator<Item = Result<Definition<'a>, Error>> {
-        let in_jdk = move |jdk: &'a Jdk| match jdk.package(name::package(name.as_bytes())) {
-            Package::Absent => None,
-            _ => jdk.definition(name).transpose(),
-        };
-        let jdk_first = self.application.jdk().filter(|_| !self.point.replaces_jdk).into_iter().filter_map(in_jdk);
-        let jdk_last = self.application.jdk().filter(|_| self.point.replaces_jdk).into_iter().filter_map(in_jdk);
-        jdk_first.chain(self.application.search.find(name, self.point.scope)).chain(jdk_last)
+        let jdk_last = self.application.jdk().filter(|_| self.point.replaces_jdk);
+        self.first_candidates(name).chain(jdk_last.into_iter().filter_map(move |jdk| in_jdk(jdk, name)))
+    }
+
+    fn first_candidates(self, name: &str) -> impl Iterator<Item = Result<Definition<'a>, Error>> {
+        let jdk_first = self.application.jdk().filter(|_| !self.point.replaces_jdk);
+        let jdk_first = jdk_first.into_iter().filter_map(move |jdk| in_jdk(jdk, name));
+        jdk_first.chain(self.application.search.find(name, self.point.scope))
     }
 
     /// Since Java 9, a class loader never looks on the class path for a class in a package of a JDK module.
@@ -129,6 +148,13 @@ impl<'a> View<'a> {
             }
         }
         index
+    }
+}
+
+fn in_jdk<'j>(jdk: &'j Jdk, name: &str) -> Option<Result<Definition<'j>, Error>> {
+    match jdk.package(name::package(name.as_bytes())) {
+        Package::Absent => None,
+        _ => jdk.definition(name).transpose(),
     }
 }
 

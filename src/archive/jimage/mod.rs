@@ -4,7 +4,9 @@
 //! that they refer to, and the resources. Numbers are in the byte order of the JDK's platform.
 
 mod compression;
+mod index;
 
+use self::index::Index;
 use super::container::Entry;
 use super::error::{Admit, ErrorKind, Result, within_limit};
 use super::storage::Storage;
@@ -19,6 +21,7 @@ const HASH_PRIME: u32 = 0x0100_0193;
 #[derive(Debug)]
 pub(super) struct Jimage {
     storage: Storage,
+    index: Index,
     order: ByteOrder,
     minor_version: u16,
     table_length: u32,
@@ -50,7 +53,7 @@ impl Jimage {
         storage.array(0).is_ok_and(|magic| magic == MAGIC.to_le_bytes() || magic == MAGIC.to_be_bytes())
     }
 
-    /// Reads the header only: a lookup then costs a few small reads, where the whole index is megabytes.
+    /// Reads the header only.
     pub fn open(storage: Storage) -> Result<Self> {
         let header: [u8; HEADER_SIZE as usize] = storage.array(0)?;
         let order = if header.starts_with(&MAGIC.to_be_bytes()) { ByteOrder::Big } else { ByteOrder::Little };
@@ -66,18 +69,25 @@ impl Jimage {
         let resources = strings + strings_size;
         storage.check(0, resources)?;
         let minor_version = version as u16;
-        Ok(Self { storage, order, minor_version, table_length: table_length as u32, locations, strings, resources })
+        let index = Index::new(resources)?;
+        Ok(Self {
+            storage,
+            index,
+            order,
+            minor_version,
+            table_length: table_length as u32,
+            locations,
+            strings,
+            resources,
+        })
     }
 
     pub fn entries(&self) -> Result<Vec<Entry>> {
-        let mut index = Vec::new();
-        self.storage.read(0, self.resources, &mut index)?;
-        let index = Self { storage: Storage::Memory(index), ..*self };
         let mut entries = Vec::new();
         let mut total = 0;
-        for slot in 0..index.table_length {
-            let record = index.record(slot)?;
-            let name = index.name(&index.location(record)?)?;
+        for slot in 0..self.table_length {
+            let record = self.record(slot)?;
+            let name = self.name(&self.location(record)?)?;
             total += name.len();
             within_limit(total as u64)?;
             // The image also describes its own directory tree, under two made-up modules.
@@ -158,14 +168,14 @@ impl Jimage {
     }
 
     fn table_word(&self, index: u64) -> Result<u32> {
-        Ok(number(&self.storage.array::<4>(HEADER_SIZE + index * 4)?, self.order) as u32)
+        Ok(number(self.index.peek(&self.storage, HEADER_SIZE + index * 4, &mut [0; 4])?, self.order) as u32)
     }
 
     /// A location is a run of values, each after a byte with its kind and its length. Kind 0 ends it.
     fn location(&self, record: u32) -> Result<Location> {
         let start = self.locations + u64::from(record);
         let mut buffer = [0; 96];
-        let mut rest = self.storage.peek(start, &mut buffer)?;
+        let mut rest = self.index.peek(&self.storage, start, &mut buffer)?;
         let mut values = [0; 32];
         while let Some((&head, after)) = rest.split_first() {
             if head >> 3 == 0 {
@@ -197,9 +207,10 @@ impl Jimage {
     /// Appends a string, which is modified UTF-8 up to a NUL.
     fn string(&self, offset: u64, out: &mut Vec<u8>) -> Result<()> {
         let start = self.strings.saturating_add(offset);
-        let mut buffer = [0; 128];
-        for at in (start..self.resources.min(start.saturating_add(1 << 16))).step_by(buffer.len()) {
-            let chunk = self.storage.peek(at, &mut buffer)?;
+        let mut at = start;
+        while at < self.resources.min(start.saturating_add(1 << 16)) {
+            let chunk = self.index.run(&self.storage, at)?;
+            at += chunk.len() as u64;
             let end = memchr::memchr(0, chunk);
             out.extend_from_slice(&chunk[..end.unwrap_or(chunk.len())]);
             if end.is_some() {

@@ -47,7 +47,7 @@ pub(crate) fn usual_name<'a>(entry: &'a Entry, extension: Option<&str>) -> Cow<'
 /// Whether the path is part of a version control system's records, which are no resources.
 pub(crate) fn is_version_control(name: &[u8]) -> bool {
     let is_records = |part: &[u8]| [".git", ".hg", ".svn"].iter().any(|it| part.eq_ignore_ascii_case(it.as_bytes()));
-    name.split(|&byte| byte == b'/').any(is_records)
+    !tree::is_ordinary(name) && name.split(|&byte| byte == b'/').any(is_records)
 }
 
 /// A directory entry holds nothing, so one that cannot be made under its own name is left out.
@@ -126,6 +126,7 @@ fn is_odd(entry: &Entry) -> bool {
 /// The files that cannot have their usual names, in the entries' order.
 fn rename(entries: &[&Entry], listings: &Listings) -> Vec<Renamed> {
     let mut names = Names::default();
+    names.taken.reserve(entries.len());
     let mut last_parent: &[u8] = &[];
     for entry in entries {
         let name = if entry.is_directory() { entry.name() } else { name::without_slash(entry.name()) };
@@ -156,7 +157,8 @@ fn rename(entries: &[&Entry], listings: &Listings) -> Vec<Renamed> {
 /// A name that a file can have and that means nothing else, and what would be wrong if it is not the usual one.
 fn fitting_name<'a>(usual: &'a [u8], entry: &Entry, listings: &Listings) -> (Cow<'a, [u8]>, &'static str) {
     let mut name = tree::fit(usual);
-    let mut why = name::escapes(usual).unwrap_or("is not one that a file can have");
+    let escape = if tree::is_ordinary(usual) { None } else { name::escapes(usual) };
+    let mut why = escape.unwrap_or("is not one that a file can have");
     if is_version_control(&name) {
         why = "would be taken for version control's";
         name = tree::fit(&percent_encode(&name, |byte| byte == b'.')).into_owned().into();

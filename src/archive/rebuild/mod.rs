@@ -43,6 +43,7 @@ mod new_archive;
 mod notice;
 mod patch;
 mod placement;
+pub(crate) mod shelf;
 pub(super) mod signature;
 mod spool;
 mod staged;

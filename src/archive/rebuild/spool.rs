@@ -1,23 +1,20 @@
 //! Entries that wait to be written. Threads pack them in any order, and they are taken out in theirs.
 
 use std::cmp::Reverse;
-use std::io::{self, Read, Seek, SeekFrom, Write};
-use std::path::Path;
+use std::io;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::FxHashSet;
-use tempfile::SpooledTempFile;
 
+use super::shelf::{Place, Shelf};
 use crate::archive::error::{self, Error, ErrorKind, within_limit};
 use crate::archive::name;
 use crate::archive::zip::time::Timestamp;
 use crate::archive::zip::write::{Header, Packed, Packing};
+use crate::limits;
 
 /// The extensions that say, without a look at the content, that a file is a zip file.
 pub(crate) const ARCHIVE_EXTENSIONS: &[&str] = &["jar", "zip", "war", "ear", "jmod"];
-
-/// More packed data than this waits in a temporary file.
-const MOST_IN_MEMORY: usize = 16 << 20;
 
 /// An entry to write.
 #[derive(Clone, Copy)]
@@ -45,13 +42,12 @@ pub(super) struct Spooled {
     pub name: Box<[u8]>,
     pub unix_mode: Option<u16>,
     pub packing: Packing,
-    start: u64,
-    length: usize,
+    place: Place,
 }
 
 impl Spooled {
     pub fn is_directory(&self) -> bool {
-        self.name.ends_with(b"/") && self.length == 0
+        self.name.ends_with(b"/") && self.place.length == 0
     }
 
     pub fn is_class(&self) -> bool {
@@ -60,24 +56,20 @@ impl Spooled {
 }
 
 #[derive(Debug)]
-pub(super) struct Spool(Mutex<Contents>);
-
-#[derive(Debug)]
-struct Contents {
-    data: SpooledTempFile,
-    length: u64,
-    entries: Vec<Spooled>,
+pub(super) struct Spool {
+    data: Shelf,
+    entries: Mutex<Vec<Spooled>>,
 }
 
 impl Default for Spool {
     fn default() -> Self {
-        Self(Mutex::new(Contents { data: SpooledTempFile::new(MOST_IN_MEMORY), length: 0, entries: Vec::new() }))
+        Self { data: Shelf::new(limits::SPOOLED_IN_MEMORY), entries: Mutex::default() }
     }
 }
 
 impl Spool {
-    fn lock(&self) -> MutexGuard<'_, Contents> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    fn entries(&self) -> MutexGuard<'_, Vec<Spooled>> {
+        self.entries.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn add(&self, Addition { rank, name, unix_mode, is_stored, content }: Addition) -> Result<(), Error> {
@@ -85,43 +77,26 @@ impl Spool {
         // Launchers such as Spring Boot's read a nested archive in place, which they can only if it is stored.
         let is_stored = is_stored || name::has_extension(name, ARCHIVE_EXTENSIONS);
         let Packed { packing, data } = if is_stored { Packed::stored(content) } else { Packed::deflated(content) };
-        let mut contents = self.lock();
-        let start = contents.length;
-        let number = contents.entries.len();
-        if let Err(error) = contents.data.write_all(&data) {
-            // The next entry must not follow half of this one.
-            let error = contents.data.seek(SeekFrom::Start(start)).err().unwrap_or(error);
-            return Err(ErrorKind::Io(error).at(Path::new(&std::env::temp_dir())));
-        }
-        contents.length += data.len() as u64;
-        contents.entries.push(Spooled {
-            rank,
-            number,
-            name: name.into(),
-            unix_mode,
-            packing,
-            start,
-            length: data.len(),
-        });
+        let place = self.data.put(&data).map_err(|error| ErrorKind::Io(error).at(&std::env::temp_dir()))?;
+        let name = name.into();
+        let mut entries = self.entries();
+        let number = entries.len();
+        entries.push(Spooled { rank, number, name, unix_mode, packing, place });
         Ok(())
     }
 
     /// The entries that count, in their order. None may be added afterwards.
     pub fn take_entries(&self) -> Vec<Spooled> {
-        let mut entries = std::mem::take(&mut self.lock().entries);
+        let mut entries = std::mem::take(&mut *self.entries());
         entries.sort_unstable_by_key(|entry| Reverse((entry.rank, entry.number)));
-        let mut seen = FxHashSet::default();
+        let mut seen = FxHashSet::with_capacity_and_hasher(entries.len(), Default::default());
         entries.retain(|entry| seen.insert((entry.rank, entry.name.clone())));
         entries.reverse();
         entries
     }
 
     pub fn packed(&self, entry: &Spooled) -> io::Result<Packed> {
-        let mut data = vec![0; entry.length];
-        let mut contents = self.lock();
-        contents.data.seek(SeekFrom::Start(entry.start))?;
-        contents.data.read_exact(&mut data)?;
-        Ok(Packed { packing: entry.packing, data })
+        Ok(Packed { packing: entry.packing, data: self.data.get(entry.place)? })
     }
 
     pub fn content(&self, entry: &Spooled) -> error::Result<Vec<u8>> {

@@ -43,6 +43,8 @@ pub(in crate::archive) struct Element<'a> {
     pub is_nested: bool,
     /// The files of `META-INF/services`, for an input.
     pub services: Vec<Entry>,
+    /// `spring.factories` and the `.imports` files, for an input.
+    pub spring_lists: Vec<Entry>,
     /// The libraries inside, as numbers of elements.
     pub(super) nested: Vec<usize>,
 }
@@ -59,6 +61,7 @@ impl<'a> Element<'a> {
             bundle: None,
             is_nested: false,
             services: Vec::new(),
+            spring_lists: Vec::new(),
             nested: Vec::new(),
         }
     }
@@ -95,6 +98,8 @@ pub struct Definition<'a> {
     pub(in crate::archive) element: &'a Element<'a>,
     pub(in crate::archive) entry: Cow<'a, Entry>,
     pub(in crate::archive) place: ClassPlace,
+    /// Its number in the search path, if it is listed there.
+    pub(in crate::archive) number: Option<u32>,
 }
 
 impl<'a> Definition<'a> {

@@ -37,14 +37,13 @@ impl JarFacts {
         }
         let manifest = Manifest::parse(&text);
         let value_of = |header| Some(String::from_utf8_lossy(manifest.header(header)?.trim_ascii()).into_owned());
-        let exports: Vec<_> = ["Add-Exports", "Add-Opens"].into_iter().filter_map(value_of).collect();
         let mut facts = Self {
             is_multi_release: manifest::is_multi_release(&manifest, &text),
             manifest_fault: manifest.fault.map(|fault| fault.to_string()),
-            main_class: value_of("Main-Class"),
+            main_class: value_of(manifest::MAIN_CLASS),
             start_class: value_of("Start-Class"),
             agents: ["Launcher-Agent-Class", "Premain-Class", "Agent-Class"].into_iter().filter_map(value_of).collect(),
-            exports: exports.iter().flat_map(|words| words.split_whitespace()).map(String::from).collect(),
+            exports: manifest.exports(),
             references: Vec::new(),
         };
         match base.zip(manifest.header("Class-Path")).map(|(base, header)| url::references(base, header)) {

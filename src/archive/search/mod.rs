@@ -129,7 +129,7 @@ impl<'a> SearchPath<'a> {
     pub fn definition(&self, number: usize) -> Definition<'_> {
         let slot = &self.slots[number];
         let element = &self.elements[slot.element as usize];
-        Definition { element, entry: Cow::Borrowed(&slot.entry), place: slot.place }
+        Definition { element, entry: Cow::Borrowed(&slot.entry), place: slot.place, number: Some(number as u32) }
     }
 
     /// Every class file, listed or not. What cannot be listed goes to `trouble`.
@@ -212,5 +212,5 @@ fn probe<'a>(element: &'a Element<'a>, name: &str) -> Result<Option<Definition<'
 }
 
 fn found_in<'a>(element: &'a Element<'a>, entry: Entry) -> Definition<'a> {
-    Definition { element, place: element.packaging.place(entry.name()), entry: Cow::Owned(entry) }
+    Definition { element, place: element.packaging.place(entry.name()), entry: Cow::Owned(entry), number: None }
 }

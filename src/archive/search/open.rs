@@ -196,6 +196,8 @@ impl SearchPath<'_> {
                 libraries.push(entry);
             } else if around.role == Role::Input && packaging::service_name(entry.name()).is_some() {
                 self.elements[number].services.push(entry);
+            } else if around.role == Role::Input && packaging::is_spring_list(entry.name()) {
+                self.elements[number].spring_lists.push(entry);
             }
         }
         let is_bundle = has_class_root || !libraries.is_empty() && packaging != Packaging::Aar;

@@ -101,13 +101,28 @@ impl Storage {
 
 /// Replaces `out` with a whole file, in one read where its size is known.
 pub(crate) fn read_file(path: &Path, admit: Admit, out: &mut Vec<u8>) -> Result<()> {
-    let mut file = File::open(path)?;
+    let file = File::open(path)?;
     let size = admit(file.metadata()?.len())?;
     // A read that comes short of the spare byte has met the end, which saves asking again.
-    out.resize(size + 1, 0);
+    read_once(&file, size + 1, out)?;
+    if out.len() == size { Ok(()) } else { read_rest(file, out) }
+}
+
+/// Replaces `out` with what one read gives that has at least this much room. The room need not be cleared first.
+#[cfg(unix)]
+fn read_once(file: &File, room: usize, out: &mut Vec<u8>) -> std::io::Result<()> {
+    out.clear();
+    out.reserve(room);
+    rustix::io::read(file, rustix::buffer::spare_capacity(out))?;
+    Ok(())
+}
+
+#[cfg(not(unix))]
+fn read_once(mut file: &File, room: usize, out: &mut Vec<u8>) -> std::io::Result<()> {
+    out.resize(room, 0);
     let count = file.read(out)?;
     out.truncate(count);
-    if count == size { Ok(()) } else { read_rest(file, out) }
+    Ok(())
 }
 
 fn read_rest(stream: impl Read, out: &mut Vec<u8>) -> Result<()> {

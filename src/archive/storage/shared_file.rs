@@ -11,11 +11,11 @@ use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::SystemTime;
 
-/// This leaves most of the 256 descriptors that macOS gives a process.
-pub(crate) const MOST_OPEN: usize = 80;
+use crate::limits::OPEN_ARCHIVES;
+
 /// Windows may refuse to replace an open file, so there every file must be one that can be closed.
 const MOST_KEPT: usize = if cfg!(windows) { 0 } else { 48 };
-const MOST_POOLED: usize = MOST_OPEN - MOST_KEPT;
+const MOST_POOLED: usize = OPEN_ARCHIVES - MOST_KEPT;
 
 static KEPT: AtomicUsize = AtomicUsize::new(0);
 static NEXT_KEY: AtomicU64 = AtomicU64::new(0);

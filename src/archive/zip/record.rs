@@ -96,7 +96,7 @@ impl<'a> Record<'a> {
         let mut numbers = EXTENT_FIELDS.map(|at| u64::from(u32_at(self.bytes, at)));
         if numbers.contains(&u32::MAX.into()) {
             let wide = self.zip64_fields().next().unwrap_or_default().chunks_exact(size_of::<u64>());
-            let widened = numbers.iter_mut().filter(|number| **number == u32::MAX.into());
+            let widened = numbers.iter_mut().filter(|number| **number == u64::from(u32::MAX));
             widened.zip(wide).for_each(|(number, wide)| *number = u64_at(wide, 0));
         }
         let [size, packed_size, offset] = numbers;

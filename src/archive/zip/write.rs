@@ -1,10 +1,10 @@
 //! Writing zip files. Entries are packed first, by any thread, and then written in order.
 
-use std::cell::RefCell;
+mod deflate;
+
 use std::io::{self, Write};
 
-use flate2::{Compress, Compression, FlushCompress, Status};
-
+use self::deflate::deflate;
 use super::crc32;
 use super::fields::{central, end, end64, flag, local, locator, method, put};
 use super::record::{Extent, HOST_UNIX, Record};
@@ -37,17 +37,9 @@ impl Packed {
 
     /// Stores the content if deflating it gains nothing.
     pub fn deflated(content: &[u8]) -> Self {
-        thread_local! {
-            static ENCODER: RefCell<Compress> = RefCell::new(Compress::new(Compression::default(), false));
-        }
-        let mut data = Vec::with_capacity(content.len());
-        let status = ENCODER.with_borrow_mut(|encoder| {
-            encoder.reset();
-            encoder.compress_vec(content, &mut data, FlushCompress::Finish)
-        });
-        match status {
-            Ok(Status::StreamEnd) => Self::new(method::DEFLATED, content, data),
-            _ => Self::stored(content),
+        match deflate(content) {
+            Some(data) => Self::new(method::DEFLATED, content, data),
+            None => Self::stored(content),
         }
     }
 

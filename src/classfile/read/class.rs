@@ -1,7 +1,7 @@
 //! The top level of a class file (JVMS 4.1, 4.5, 4.6).
 
 use super::pool::Pool;
-use super::resolve::Constants;
+use super::resolve::ConstantLookup;
 use crate::classfile::reader::{Error, ErrorKind, Reader, Result};
 use crate::classfile::spec::attribute::AttributeKind;
 use crate::classfile::spec::attribute_info::Attributes;
@@ -184,7 +184,7 @@ impl<'a> ClassFile<'a> {
 
 /// Whether a member's two indices lead to this name and descriptor.
 pub(crate) fn is_named<'p>(
-    pool: impl Constants<'p>,
+    pool: impl ConstantLookup<'p>,
     (name_index, descriptor_index): (Utf8Index, Utf8Index),
     name: &str,
     descriptor: &str,
@@ -255,6 +255,7 @@ impl<'a> Member<'a> {
     /// # Errors
     ///
     /// If the attribute's parts do not add up to its length.
+    #[inline]
     pub fn code(&self, pool: &Pool) -> Result<Option<Code<'a>>> {
         self.attributes.first(pool, AttributeKind::Code).map(|attribute| Code::parse(&attribute)).transpose()
     }

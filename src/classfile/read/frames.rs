@@ -12,10 +12,10 @@ use crate::classfile::spec::index::{ClassIndex, NameAndTypeIndex};
 use crate::classfile::spec::list::List;
 use crate::limits;
 
-/// The types of the locals and of the stack at one code offset.
+/// The types of all locals and of the stack at one code offset, whichever form the file stores the frame in.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct FullFrame<Class> {
+pub struct ExpandedFrame<Class> {
     /// The code offset.
     pub offset: u16,
     /// The locals. A `long` or a `double` is one entry.
@@ -32,7 +32,7 @@ impl<'a> Member<'a> {
     /// # Errors
     ///
     /// If the code or its `StackMapTable` is malformed, or a frame names something that is no class.
-    pub fn frames(&self, class: &ClassFile<'a>) -> Result<Vec<FullFrame<Text<'a>>>> {
+    pub fn frames(&self, class: &ClassFile<'a>) -> Result<Vec<ExpandedFrame<Text<'a>>>> {
         let pool = &class.pool;
         let table = self.code(pool)?.and_then(|code| code.attributes.first(pool, AttributeKind::StackMapTable));
         let Some(table) = table else { return Ok(Vec::new()) };
@@ -74,7 +74,7 @@ pub(crate) fn expand<Class: Copy>(
     table: &Attribute,
     mut locals: Vec<VerificationType<Class>>,
     class: impl Fn(ClassIndex) -> Option<Class>,
-) -> Result<Vec<FullFrame<Class>>> {
+) -> Result<Vec<ExpandedFrame<Class>>> {
     let invalid = |why| Error::invalid(table.offset, why);
     let resolve = |types: &List<VerificationType>| -> Result<Vec<_>> {
         let resolved = types.iter().map(|found| match found {
@@ -83,7 +83,7 @@ pub(crate) fn expand<Class: Copy>(
         });
         resolved.collect::<Option<_>>().ok_or(invalid("a frame names a constant that is no class"))
     };
-    let mut frames: Vec<FullFrame<Class>> = Vec::new();
+    let mut frames: Vec<ExpandedFrame<Class>> = Vec::new();
     let mut slots = 0;
     for frame in table.read_as::<List<StackMapFrame>>()? {
         let base = frames.last().map_or(0, |previous| u32::from(previous.offset) + 1);
@@ -101,7 +101,7 @@ pub(crate) fn expand<Class: Copy>(
             return Err(invalid("the frames hold more types than the limit"));
         }
         let unset_fields = frame.unset_fields.map(Vec::from_iter);
-        frames.push(FullFrame { offset, locals: locals.clone(), stack: resolve(&frame.stack)?, unset_fields });
+        frames.push(ExpandedFrame { offset, locals: locals.clone(), stack: resolve(&frame.stack)?, unset_fields });
     }
     Ok(frames)
 }

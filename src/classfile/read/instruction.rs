@@ -88,12 +88,19 @@ const FIRST_PAIR_WORD: usize = 2;
 const FIRST_TARGET_WORD: usize = 3;
 
 impl<'a> Switch<'a> {
+    #[inline(always)]
     fn read(reader: &mut Reader<'a>, offset: u32, form: Form) -> Result<Self> {
-        let start = *reader;
+        let is_lookup = form == Form::LookupSwitch;
+        Ok(Self { bytes: reader.bytes(Self::size(*reader, offset, form)?)?, offset, is_lookup })
+    }
+
+    /// The size of what follows the opcode, all of which is there.
+    #[cold]
+    fn size(start: Reader, offset: u32, form: Form) -> Result<usize> {
+        let mut reader = start;
         let invalid = |why| Error::invalid(start.offset() - 1, why);
         reader.bytes(switch_padding(offset as usize) + WORD_SIZE)?;
-        let is_lookup = form == Form::LookupSwitch;
-        let words = if is_lookup {
+        let words = if form == Form::LookupSwitch {
             let pairs =
                 u64::try_from(reader.i4()?).map_err(|_| invalid("lookupswitch has a negative number of pairs"))?;
             pairs * 2
@@ -103,7 +110,7 @@ impl<'a> Switch<'a> {
             u64::try_from(high - low).map_err(|_| invalid("tableswitch has low above high"))? + 1
         };
         reader.bytes(usize::try_from(words * WORD_SIZE as u64).unwrap_or(usize::MAX))?;
-        Ok(Self { bytes: reader.since(start), offset, is_lookup })
+        Ok(reader.offset() - start.offset())
     }
 
     pub(crate) fn opcode(&self) -> Opcode {
@@ -115,21 +122,25 @@ impl<'a> Switch<'a> {
         &self.bytes[..switch_padding(self.offset as usize)]
     }
 
+    #[inline]
     fn word(&self, number: usize) -> i32 {
         let at = switch_padding(self.offset as usize) + number * WORD_SIZE;
         i32::from_be_bytes(std::array::from_fn(|byte| self.bytes[at + byte]))
     }
 
+    #[inline]
     fn target(&self, word: usize) -> i64 {
         i64::from(self.offset) + i64::from(self.word(word))
     }
 
     /// The target for a key that has no case.
+    #[inline]
     pub fn default_target(&self) -> i64 {
         self.target(DEFAULT_WORD)
     }
 
     /// Each key with its target, in file order.
+    #[inline]
     pub fn cases(&self) -> impl ExactSizeIterator<Item = (i32, i64)> + Clone + use<'a> {
         let switch = *self;
         let words = self.bytes.len() / WORD_SIZE;
@@ -151,7 +162,7 @@ impl<'a> Instruction<'a> {
     pub(crate) fn decode(code: &'a [u8], offset: usize) -> Result<Self> {
         let mut reader = Reader::at(code.get(offset..).unwrap_or_default(), offset);
         let mut opcode = Opcode(reader.u1()?);
-        let form = opcode.info().ok_or_else(|| Error::unknown(offset, "opcode", opcode.0))?.form;
+        let form = opcode.form().ok_or_else(|| Error::unknown(offset, "opcode", opcode.0))?;
         let operands = match form {
             Form::None => Operands::None,
             Form::ImpliedLocal(slot) => Operands::Local(slot.into()),
@@ -169,7 +180,7 @@ impl<'a> Instruction<'a> {
             Form::TableSwitch | Form::LookupSwitch => Operands::Switch(Switch::read(&mut reader, offset as u32, form)?),
             Form::Wide => {
                 opcode = Opcode(reader.u1()?);
-                match opcode.info().map(|info| info.form) {
+                match opcode.form() {
                     Some(Form::Local) => Operands::Local(reader.u2()?),
                     Some(Form::Increment) => Operands::Increment(reader.u2()?, reader.u2()? as i16),
                     _ => return Err(Error::invalid(offset, "wide precedes an instruction that has no wide form")),
@@ -197,6 +208,7 @@ impl<'a> Instruction<'a> {
     }
 
     /// The pool index among the operands.
+    #[inline]
     pub(crate) fn pool_index(&self) -> Option<u16> {
         match self.operands {
             Operands::Constant(index) | Operands::Invoke(index, _) | Operands::Dimensions(index, _) => Some(index),
@@ -207,20 +219,21 @@ impl<'a> Instruction<'a> {
     /// The constant of `ldc` and its kin, or the call site of `invokedynamic`.
     #[inline]
     pub fn constant(&self) -> Option<ConstantIndex> {
-        let has_constant = matches!(self.info().form, Form::NarrowConstant | Form::Constant | Form::CallSite);
+        let has_constant = matches!(self.opcode.form(), Some(Form::NarrowConstant | Form::Constant | Form::CallSite));
         self.pool_index().filter(|_| has_constant).map(ConstantIndex)
     }
 
     /// The class that the instruction makes, casts to or tests for.
     #[inline]
     pub fn class(&self) -> Option<ClassIndex> {
-        self.pool_index().filter(|_| matches!(self.info().form, Form::Class | Form::Dimensions)).map(ClassIndex)
+        let has_class = matches!(self.opcode.form(), Some(Form::Class | Form::Dimensions));
+        self.pool_index().filter(|_| has_class).map(ClassIndex)
     }
 
     /// The field that the instruction reads or writes, or the method that it calls.
     #[inline]
     pub fn member(&self) -> Option<MemberIndex> {
-        let has_member = matches!(self.info().form, Form::Field | Form::Method | Form::InterfaceMethod);
+        let has_member = matches!(self.opcode.form(), Some(Form::Field | Form::Method | Form::InterfaceMethod));
         self.pool_index().filter(|_| has_member).map(MemberIndex)
     }
 
@@ -247,6 +260,7 @@ pub struct Instructions<'a> {
 }
 
 impl<'a> Instructions<'a> {
+    #[inline]
     pub(crate) fn new(code: &'a [u8], file_offset: usize) -> Self {
         Self { code, next: 0, file_offset }
     }
@@ -260,8 +274,15 @@ impl<'a> Iterator for Instructions<'a> {
         if self.next >= self.code.len() {
             return None;
         }
-        let decoded = Instruction::decode(self.code, self.next);
-        self.next = decoded.map_or(self.code.len(), |instruction| instruction.end() as usize);
-        Some(decoded.map_err(|error| Error::new(self.file_offset + error.offset, error.kind)))
+        match Instruction::decode(self.code, self.next) {
+            Ok(instruction) => {
+                self.next += instruction.length as usize;
+                Some(Ok(instruction))
+            }
+            Err(error) => {
+                self.next = self.code.len();
+                Some(Err(Error::new(self.file_offset + error.offset, error.kind)))
+            }
+        }
     }
 }

@@ -8,5 +8,6 @@ pub(crate) mod instruction;
 pub(crate) mod pool;
 pub(crate) mod resolve;
 pub(crate) mod signature;
+pub(crate) mod signature_grammar;
 mod spelling;
 pub(crate) mod walk;

@@ -1,5 +1,7 @@
 //! The constant pool (JVMS 4.4), indexed in one pass and decoded on demand.
 
+use std::hint::select_unpredictable;
+
 use crate::classfile::reader::{Error, Reader, Result};
 use crate::classfile::spec::constant::{Constant, Tag};
 
@@ -8,7 +10,7 @@ use crate::classfile::spec::constant::{Constant, Tag};
 pub struct Pool<'a> {
     /// Each index's bytes, tag first. Empty at index 0 and after a long or double.
     entries: Vec<&'a [u8]>,
-    /// All constants as the file has them, once the pool has been read in full.
+    /// All constants as the file has them.
     pub(crate) bytes: &'a [u8],
     /// The `constant_pool_count`, which in an improper class may differ from [`Pool::count`].
     pub(crate) declared_count: u16,
@@ -19,37 +21,35 @@ impl<'a> Pool<'a> {
     /// On failure the pool keeps the entries before the bad one, and the reader stands at its tag.
     pub(crate) fn read(&mut self, reader: &mut Reader<'a>, count: u16) -> Result<()> {
         // A constant takes three bytes or more, so a false count cannot size the allocation.
-        self.entries.reserve(usize::from(count).min(reader.rest().len() / 3) + 2);
-        self.entries.push(&[]);
-        self.declared_count = count;
-        let start = *reader;
-        while self.entries.len() < usize::from(count) {
-            let constant = Self::read_constant(reader)?;
-            self.entries.push(constant);
+        let mut entries: Vec<&[u8]> = Vec::with_capacity(usize::from(count).min(reader.rest().len() / 3) + 2);
+        entries.push(&[]);
+        // The loop works on local values, which stay in registers.
+        let mut rest = reader.rest();
+        while entries.len() < usize::from(count)
+            && let Some((constant, after)) = split_constant(rest)
+        {
+            entries.push(constant);
             if Tag(constant[0]).slots() == 2 {
-                self.entries.push(&[]);
+                entries.push(&[]);
             }
+            rest = after;
         }
-        self.bytes = reader.since(start);
-        Ok(())
+        let bytes = reader.bytes(reader.rest().len() - rest.len())?;
+        *self = Self { entries, bytes, declared_count: count };
+        if self.count() < usize::from(count) { Err(damage(*reader)) } else { Ok(()) }
     }
 
     /// Reads one constant, tag first. On failure the reader has not moved.
     #[inline]
     pub(super) fn read_constant(reader: &mut Reader<'a>) -> Result<&'a [u8]> {
-        let mut ahead = *reader;
-        let tag = Tag(ahead.u1()?);
-        let mut size = tag.fixed_size().ok_or_else(|| Error::unknown(reader.offset(), "constant tag", tag.0))?;
-        if tag == Tag::UTF8 {
-            size += usize::from(ahead.u2()?);
-        }
-        reader.bytes(1 + size)
+        let (constant, _) = split_constant(reader.rest()).ok_or_else(|| damage(*reader))?;
+        reader.bytes(constant.len())
     }
 
     /// Whether the bytes are exactly one constant.
     #[inline]
     pub(crate) fn is_whole(bytes: &[u8]) -> bool {
-        Pool::read_constant(&mut Reader::new(bytes)).is_ok_and(|constant| constant.len() == bytes.len())
+        split_constant(bytes).is_some_and(|(_, rest)| rest.is_empty())
     }
 
     /// The index of the first constant that has these bytes, tag first.
@@ -61,6 +61,7 @@ impl<'a> Pool<'a> {
     }
 
     /// One more than the highest index, as `constant_pool_count` is in a proper class.
+    #[inline]
     pub fn count(&self) -> usize {
         self.entries.len()
     }
@@ -90,10 +91,7 @@ impl<'a> Pool<'a> {
     /// The text of a `Utf8` constant, in modified UTF-8.
     #[inline]
     pub fn utf8(&self, index: u16) -> Option<&'a [u8]> {
-        match self.raw(index) {
-            [tag, _, _, text @ ..] if Tag(*tag) == Tag::UTF8 => Some(text),
-            _ => None,
-        }
+        text_in(self.raw(index))
     }
 
     /// The name in a `Class` constant.
@@ -105,16 +103,13 @@ impl<'a> Pool<'a> {
     /// The text behind a constant that has the given tag and consists of one `Utf8` index.
     #[inline]
     pub(crate) fn text_of(&self, tag: Tag, index: u16) -> Option<&'a [u8]> {
-        match *self.raw(index) {
-            [found, high, low] if Tag(found) == tag => self.utf8(u16::from_be_bytes([high, low])),
-            _ => None,
-        }
+        self.utf8(index_in(self.raw(index), tag)?)
     }
 
     /// The name and the descriptor in a `NameAndType` constant.
     #[inline]
     pub fn name_and_type(&self, index: u16) -> Option<(&'a [u8], &'a [u8])> {
-        let Constant::NameAndType(name, descriptor) = self.get(index)? else { return None };
+        let (Tag::NAME_AND_TYPE, name, descriptor) = indices_in(self.raw(index))? else { return None };
         Some((self.utf8(name)?, self.utf8(descriptor)?))
     }
 
@@ -127,6 +122,54 @@ impl<'a> Pool<'a> {
         };
         Some(self.name_and_type(member)?.0)
     }
+}
+
+/// Splits off the constant that `bytes` start with, if there is a whole one.
+#[inline(always)]
+fn split_constant(bytes: &[u8]) -> Option<(&[u8], &[u8])> {
+    let &[tag, high, low, ..] = bytes else { return None };
+    // Texts and other constants alternate without a pattern, so a branch here would often be mispredicted.
+    let text = select_unpredictable(Tag(tag) == Tag::UTF8, u16::from_be_bytes([high, low]), 0);
+    bytes.split_at_checked(size_of::<Tag>() + Tag(tag).fixed_size()? + usize::from(text))
+}
+
+/// Why no whole constant comes next.
+#[cold]
+fn damage(start: Reader) -> Error {
+    let mut reader = start;
+    match reader.u1().map(Tag) {
+        Ok(tag) if tag.fixed_size().is_none() => Error::unknown(start.offset(), "constant tag", tag.0),
+        Ok(Tag::UTF8) if reader.u2().is_err() => Error::truncated(reader.offset()),
+        _ => Error::truncated(start.offset()),
+    }
+}
+
+// The next three look at a whole constant, tag first, for a caller that expects one kind. Unlike `decode`, they do not
+// jump by the tag.
+
+/// The text of a `Utf8` constant.
+#[inline(always)]
+pub(super) fn text_in(raw: &[u8]) -> Option<&[u8]> {
+    match raw {
+        [tag, _, _, text @ ..] if Tag(*tag) == Tag::UTF8 => Some(text),
+        _ => None,
+    }
+}
+
+/// The index in a constant that has this tag and consists of one index.
+#[inline(always)]
+pub(super) fn index_in(raw: &[u8], tag: Tag) -> Option<u16> {
+    match *raw {
+        [found, high, low] if Tag(found) == tag => Some(u16::from_be_bytes([high, low])),
+        _ => None,
+    }
+}
+
+/// The tag of a constant that has the size of two indices, and those.
+#[inline(always)]
+pub(crate) fn indices_in(raw: &[u8]) -> Option<(Tag, u16, u16)> {
+    let &[tag, a, b, c, d] = raw else { return None };
+    Some((Tag(tag), u16::from_be_bytes([a, b]), u16::from_be_bytes([c, d])))
 }
 
 /// Decodes a whole constant, tag first.

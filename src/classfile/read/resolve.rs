@@ -2,30 +2,45 @@
 
 use std::fmt;
 
-use super::pool::Pool;
+use super::pool::{Pool, decode, index_in, indices_in, text_in};
 use crate::classfile::mutf8::Text;
-use crate::classfile::spec::constant::{Constant, ReferenceKind};
+use crate::classfile::spec::constant::{Constant, ReferenceKind, Tag};
 use crate::classfile::spec::index::{
-    ClassIndex, ConstantIndex, MemberIndex, MethodHandleIndex, ModuleIndex, NameAndTypeIndex, PackageIndex, Utf8Index,
+    BootstrapIndex, ClassIndex, ConstantIndex, MemberIndex, MethodHandleIndex, ModuleIndex, NameAndTypeIndex,
+    PackageIndex, Utf8Index,
 };
 
 /// Where an index is looked up: a reference to a [`Pool`] or to a [`PoolBuilder`](crate::classfile::PoolBuilder).
-pub trait Constants<'a>: Copy {
+/// No other type can implement it.
+#[expect(private_bounds, reason = "the trait is sealed")]
+pub trait ConstantLookup<'a>: RawLookup<'a> {
     /// The constant at `index`, if there is one.
-    fn constant_at(self, index: u16) -> Option<Constant<'a>>;
-}
-
-impl<'a> Constants<'a> for &Pool<'a> {
     #[inline(always)]
     fn constant_at(self, index: u16) -> Option<Constant<'a>> {
-        self.get(index)
+        decode(self.raw_at(index))
     }
 }
 
-impl<'a, C: Constants<'a>> Constants<'a> for &C {
+pub(crate) trait RawLookup<'a>: Copy {
+    /// The bytes of the constant at `index`, tag first; empty unless a whole constant stands there.
+    fn raw_at(self, index: u16) -> &'a [u8];
+}
+
+impl<'a> ConstantLookup<'a> for &Pool<'a> {}
+
+impl<'a> RawLookup<'a> for &Pool<'a> {
     #[inline(always)]
-    fn constant_at(self, index: u16) -> Option<Constant<'a>> {
-        (*self).constant_at(index)
+    fn raw_at(self, index: u16) -> &'a [u8] {
+        self.raw(index)
+    }
+}
+
+impl<'a, P: ConstantLookup<'a>> ConstantLookup<'a> for &P {}
+
+impl<'a, P: ConstantLookup<'a>> RawLookup<'a> for &P {
+    #[inline(always)]
+    fn raw_at(self, index: u16) -> &'a [u8] {
+        (*self).raw_at(index)
     }
 }
 
@@ -56,9 +71,8 @@ pub struct MemberRef<'a> {
 /// A constant whose value a bootstrap method computes, or a call site that one links (JVMS 4.4.10).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct DynamicRef<'a> {
-    /// A position in [`ClassFile::bootstrap_methods`](crate::classfile::ClassFile::bootstrap_methods). Like an index,
-    /// it means nothing in another class.
-    pub bootstrap: u16,
+    /// The bootstrap method. Like any index, this means nothing in another class.
+    pub bootstrap: BootstrapIndex,
     /// The name that the bootstrap method is given.
     pub name: Text<'a>,
     /// A field descriptor for a constant; a method descriptor for a call site.
@@ -99,54 +113,51 @@ impl fmt::Display for MemberRef<'_> {
 impl Utf8Index {
     /// The text.
     #[inline]
-    pub fn get<'a>(self, pool: impl Constants<'a>) -> Option<Text<'a>> {
-        let Constant::Utf8(text) = pool.constant_at(self.0)? else { return None };
-        Some(Text(text))
+    pub fn get<'a>(self, pool: impl ConstantLookup<'a>) -> Option<Text<'a>> {
+        text_in(pool.raw_at(self.0)).map(Text)
     }
 }
 
 impl ClassIndex {
     /// The class's name, with slashes; for an array, its descriptor.
     #[inline]
-    pub fn get<'a>(self, pool: impl Constants<'a>) -> Option<Text<'a>> {
-        let Constant::Class(name) = pool.constant_at(self.0)? else { return None };
-        Utf8Index(name).get(pool)
+    pub fn get<'a>(self, pool: impl ConstantLookup<'a>) -> Option<Text<'a>> {
+        Utf8Index(index_in(pool.raw_at(self.0), Tag::CLASS)?).get(pool)
     }
 }
 
 impl ModuleIndex {
     /// The module's name.
-    pub fn get<'a>(self, pool: impl Constants<'a>) -> Option<Text<'a>> {
-        let Constant::Module(name) = pool.constant_at(self.0)? else { return None };
-        Utf8Index(name).get(pool)
+    pub fn get<'a>(self, pool: impl ConstantLookup<'a>) -> Option<Text<'a>> {
+        Utf8Index(index_in(pool.raw_at(self.0), Tag::MODULE)?).get(pool)
     }
 }
 
 impl PackageIndex {
     /// The package's name, with slashes.
-    pub fn get<'a>(self, pool: impl Constants<'a>) -> Option<Text<'a>> {
-        let Constant::Package(name) = pool.constant_at(self.0)? else { return None };
-        Utf8Index(name).get(pool)
+    pub fn get<'a>(self, pool: impl ConstantLookup<'a>) -> Option<Text<'a>> {
+        Utf8Index(index_in(pool.raw_at(self.0), Tag::PACKAGE)?).get(pool)
     }
 }
 
 impl NameAndTypeIndex {
     /// The name and the descriptor.
     #[inline]
-    pub fn get<'a>(self, pool: impl Constants<'a>) -> Option<(Text<'a>, Text<'a>)> {
-        let Constant::NameAndType(name, descriptor) = pool.constant_at(self.0)? else { return None };
+    pub fn get<'a>(self, pool: impl ConstantLookup<'a>) -> Option<(Text<'a>, Text<'a>)> {
+        let (Tag::NAME_AND_TYPE, name, descriptor) = indices_in(pool.raw_at(self.0))? else { return None };
         Some((Utf8Index(name).get(pool)?, Utf8Index(descriptor).get(pool)?))
     }
 }
 
 impl MemberIndex {
     /// The member that is referred to.
-    #[inline]
-    pub fn get<'a>(self, pool: impl Constants<'a>) -> Option<MemberRef<'a>> {
-        let (kind, class, member) = match pool.constant_at(self.0)? {
-            Constant::Fieldref(class, member) => (MemberKind::Field, class, member),
-            Constant::Methodref(class, member) => (MemberKind::Method, class, member),
-            Constant::InterfaceMethodref(class, member) => (MemberKind::InterfaceMethod, class, member),
+    #[inline(always)]
+    pub fn get<'a>(self, pool: impl ConstantLookup<'a>) -> Option<MemberRef<'a>> {
+        let (tag, class, member) = indices_in(pool.raw_at(self.0))?;
+        let kind = match tag {
+            Tag::FIELDREF => MemberKind::Field,
+            Tag::METHODREF => MemberKind::Method,
+            Tag::INTERFACE_METHODREF => MemberKind::InterfaceMethod,
             _ => return None,
         };
         let (name, descriptor) = NameAndTypeIndex(member).get(pool)?;
@@ -156,7 +167,7 @@ impl MemberIndex {
 
 impl MethodHandleIndex {
     /// What the handle does, and to which member.
-    pub fn get<'a>(self, pool: impl Constants<'a>) -> Option<(ReferenceKind, MemberRef<'a>)> {
+    pub fn get<'a>(self, pool: impl ConstantLookup<'a>) -> Option<(ReferenceKind, MemberRef<'a>)> {
         let Constant::MethodHandle(kind, member) = pool.constant_at(self.0)? else { return None };
         Some((ReferenceKind(kind), MemberIndex(member).get(pool)?))
     }
@@ -164,7 +175,8 @@ impl MethodHandleIndex {
 
 impl ConstantIndex {
     /// The value of a constant that code can load.
-    pub fn get<'a>(self, pool: impl Constants<'a>) -> Option<Loadable<'a>> {
+    #[inline]
+    pub fn get<'a>(self, pool: impl ConstantLookup<'a>) -> Option<Loadable<'a>> {
         Some(match pool.constant_at(self.0)? {
             Constant::Integer(value) => Loadable::Int(value),
             Constant::Float(bits) => Loadable::Float(f32::from_bits(bits)),
@@ -182,15 +194,15 @@ impl ConstantIndex {
     }
 
     /// The call site in an `InvokeDynamic` constant.
-    pub fn call_site<'a>(self, pool: impl Constants<'a>) -> Option<DynamicRef<'a>> {
+    pub fn call_site<'a>(self, pool: impl ConstantLookup<'a>) -> Option<DynamicRef<'a>> {
         let Constant::InvokeDynamic(bootstrap, member) = pool.constant_at(self.0)? else { return None };
         DynamicRef::at(pool, bootstrap, member)
     }
 }
 
 impl<'a> DynamicRef<'a> {
-    fn at(pool: impl Constants<'a>, bootstrap: u16, name_and_type: u16) -> Option<Self> {
+    fn at(pool: impl ConstantLookup<'a>, bootstrap: u16, name_and_type: u16) -> Option<Self> {
         let (name, descriptor) = NameAndTypeIndex(name_and_type).get(pool)?;
-        Some(Self { bootstrap, name, descriptor })
+        Some(Self { bootstrap: BootstrapIndex(bootstrap), name, descriptor })
     }
 }

@@ -3,9 +3,9 @@
 //! The types are open to growth, since Java's type system is.
 
 use super::descriptor::Primitive;
+use super::signature_grammar::{Build, Parser};
 use crate::classfile::mutf8::Text;
-use crate::classfile::reader::{Error, Reader, Result};
-use crate::limits;
+use crate::classfile::reader::Result;
 
 /// A type in a signature.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -109,7 +109,7 @@ impl<'a> TypeSignature<'a> {
     ///
     /// If the text does not follow the grammar.
     pub fn parse(text: impl Into<Text<'a>>) -> Result<Self> {
-        Parser::whole(text.into(), Parser::reference)
+        Parser::<Build>::whole(text.into().0, Parser::reference)
     }
 }
 
@@ -120,15 +120,7 @@ impl<'a> ClassSignature<'a> {
     ///
     /// If the text does not follow the grammar.
     pub fn parse(text: impl Into<Text<'a>>) -> Result<Self> {
-        Parser::whole(text.into(), |parser| {
-            let type_parameters = parser.type_parameters()?;
-            let superclass = parser.class_type()?;
-            let mut interfaces = Vec::new();
-            while !parser.reader.is_empty() {
-                interfaces.push(parser.class_type()?);
-            }
-            Ok(Self { type_parameters, superclass, interfaces })
-        })
+        Parser::<Build>::whole(text.into().0, Parser::class_signature)
     }
 }
 
@@ -139,135 +131,6 @@ impl<'a> MethodSignature<'a> {
     ///
     /// If the text does not follow the grammar.
     pub fn parse(text: impl Into<Text<'a>>) -> Result<Self> {
-        Parser::whole(text.into(), |parser| {
-            let type_parameters = parser.type_parameters()?;
-            parser.expect(b'(', "expected `(`")?;
-            let mut parameters = Vec::new();
-            while !parser.reader.eat(b')') {
-                parameters.push(parser.any_type()?);
-            }
-            let result = if parser.reader.eat(b'V') { None } else { Some(parser.any_type()?) };
-            let mut throws = Vec::new();
-            while parser.reader.eat(b'^') {
-                throws.push(parser.class_or_variable()?);
-            }
-            Ok(Self { type_parameters, parameters, result, throws })
-        })
-    }
-}
-
-struct Parser<'a> {
-    reader: Reader<'a>,
-    /// How many lists of type arguments are open.
-    depth: usize,
-}
-
-impl<'a> Parser<'a> {
-    fn whole<T>(text: Text<'a>, parse: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        let mut parser = Self { reader: Reader::new(text.0), depth: 0 };
-        let parsed = parse(&mut parser)?;
-        parser.reader.finish()?;
-        Ok(parsed)
-    }
-
-    fn error(&self, why: &'static str) -> Error {
-        Error::invalid(self.reader.offset(), why)
-    }
-
-    fn expect(&mut self, byte: u8, otherwise: &'static str) -> Result<()> {
-        if self.reader.eat(byte) { Ok(()) } else { Err(self.error(otherwise)) }
-    }
-
-    fn identifier(&mut self) -> Result<Text<'a>> {
-        let length = self.reader.rest().iter().take_while(|byte| !b".;[/<>:".contains(byte)).count();
-        if length == 0 { Err(self.error("expected a name")) } else { self.reader.bytes(length).map(Text) }
-    }
-
-    fn type_parameters(&mut self) -> Result<Vec<TypeParameter<'a>>> {
-        self.bracketed(|parser| {
-            let name = parser.identifier()?;
-            parser.expect(b':', "expected `:`")?;
-            let has_class_bound = matches!(parser.reader.rest(), [b'L' | b'T' | b'[', ..]);
-            let class_bound = has_class_bound.then(|| parser.reference()).transpose()?;
-            let mut interface_bounds = Vec::new();
-            while parser.reader.eat(b':') {
-                interface_bounds.push(parser.reference()?);
-            }
-            Ok(TypeParameter { name, class_bound, interface_bounds })
-        })
-    }
-
-    /// One item or more between angle brackets, or nothing at all.
-    fn bracketed<T>(&mut self, item: impl Fn(&mut Self) -> Result<T>) -> Result<Vec<T>> {
-        if !self.reader.eat(b'<') {
-            return Ok(Vec::new());
-        }
-        if self.depth >= limits::NESTING {
-            return Err(self.error("nesting beyond the limit"));
-        }
-        self.depth += 1;
-        let mut items = vec![item(self)?];
-        while !self.reader.eat(b'>') {
-            items.push(item(self)?);
-        }
-        self.depth -= 1;
-        Ok(items)
-    }
-
-    fn any_type(&mut self) -> Result<TypeSignature<'a>> {
-        match Primitive::take(&mut self.reader) {
-            Some(primitive) => Ok(TypeSignature::Primitive(primitive)),
-            None => self.reference(),
-        }
-    }
-
-    fn reference(&mut self) -> Result<TypeSignature<'a>> {
-        let mut dimensions = 0;
-        while self.reader.eat(b'[') {
-            dimensions += 1;
-        }
-        match dimensions {
-            0 => self.class_or_variable(),
-            _ => Ok(TypeSignature::Array(dimensions, Box::new(self.any_type()?))),
-        }
-    }
-
-    fn class_or_variable(&mut self) -> Result<TypeSignature<'a>> {
-        if !self.reader.eat(b'T') {
-            return self.class_type().map(TypeSignature::Class);
-        }
-        let name = self.identifier()?;
-        self.expect(b';', "expected `;`")?;
-        Ok(TypeSignature::Variable(name))
-    }
-
-    fn class_type(&mut self) -> Result<ClassType<'a>> {
-        self.expect(b'L', "expected a type")?;
-        let start = self.reader;
-        self.identifier()?;
-        while self.reader.eat(b'/') {
-            self.identifier()?;
-        }
-        let outer = SimpleClassType { name: Text(self.reader.since(start)), arguments: self.type_arguments()? };
-        let mut nested = Vec::new();
-        while self.reader.eat(b'.') {
-            nested.push(SimpleClassType { name: self.identifier()?, arguments: self.type_arguments()? });
-        }
-        self.expect(b';', "expected `;`")?;
-        Ok(ClassType { outer, nested })
-    }
-
-    fn type_arguments(&mut self) -> Result<Vec<TypeArgument<'a>>> {
-        self.bracketed(|parser| {
-            if parser.reader.eat(b'*') {
-                Ok(TypeArgument::Any)
-            } else if parser.reader.eat(b'+') {
-                parser.reference().map(TypeArgument::Extends)
-            } else if parser.reader.eat(b'-') {
-                parser.reference().map(TypeArgument::Super)
-            } else {
-                parser.reference().map(TypeArgument::Exactly)
-            }
-        })
+        Parser::<Build>::whole(text.into().0, Parser::method_signature)
     }
 }

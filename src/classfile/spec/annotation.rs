@@ -12,11 +12,11 @@ structures! {
         /// The field descriptor of the annotation's interface.
         descriptor: Utf8Index = "type_index",
         /// The elements that are given a value.
-        elements: List<'a, Element<'a>> = "element_value_pairs".counted("num_element_value_pairs"),
+        elements: List<'a, ElementValuePair<'a>> = "element_value_pairs".counted("num_element_value_pairs"),
     }
 
     /// An element of an annotation, with its value.
-    struct Element<'a> = "element_value_pair" {
+    struct ElementValuePair<'a> = "element_value_pair" {
         /// The element's name.
         name: Utf8Index = "element_name_index",
         /// Its value.
@@ -38,7 +38,7 @@ structures! {
         /// The field descriptor of the annotation's interface.
         descriptor: Utf8Index = "type_index",
         /// The elements that are given a value.
-        elements: List<'a, Element<'a>> = "element_value_pairs".counted("num_element_value_pairs"),
+        elements: List<'a, ElementValuePair<'a>> = "element_value_pairs".counted("num_element_value_pairs"),
     }
 
     /// A step of a type path (JVMS 4.7.20.2).

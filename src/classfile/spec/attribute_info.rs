@@ -27,6 +27,7 @@ impl<'a> Attribute<'a> {
         Ok(Self { name_index, offset: reader.offset(), body: reader.bytes(length as usize)? })
     }
 
+    #[inline]
     pub(crate) fn reader(&self) -> Reader<'a> {
         Reader::at(self.body, self.offset)
     }

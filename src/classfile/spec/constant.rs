@@ -199,7 +199,8 @@ pub enum Constant<'a> {
 
 impl Constant<'_> {
     /// Writes the constant, tag first. The caller sees to it that a text has at most 65535 bytes.
-    #[inline]
+    // A caller that has just made the constant is left with one arm.
+    #[inline(always)]
     pub(crate) fn write(self, out: &mut Vec<u8>) {
         let mut put = |tag: Tag, first: &[u8], second: &[u8]| {
             out.push(tag.0);

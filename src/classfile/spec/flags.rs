@@ -226,3 +226,59 @@ flag_sets! {
     /// The flags of the JDK's `ModuleResolution` attribute.
     ResolutionFlags Resolution;
 }
+
+/// The flags of a member that is being built, which are either [`FieldFlags`] or [`MethodFlags`].
+///
+/// ```
+/// use classforge::classfile::{MemberFlags, MethodFlags};
+///
+/// let mut flags = MemberFlags::from(MethodFlags::PRIVATE | MethodFlags::STATIC);
+/// flags -= MethodFlags::PRIVATE;
+/// flags |= MethodFlags::PUBLIC;
+/// assert!(flags.contains(MethodFlags::STATIC));
+/// assert_eq!(MethodFlags::from(flags), MethodFlags::PUBLIC | MethodFlags::STATIC);
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct MemberFlags(pub u16);
+
+impl MemberFlags {
+    /// Whether all of `flags` are set.
+    pub fn contains(self, flags: impl Into<Self>) -> bool {
+        flags.into().0 & !self.0 == 0
+    }
+
+    /// Whether any of `flags` is set.
+    pub fn intersects(self, flags: impl Into<Self>) -> bool {
+        flags.into().0 & self.0 != 0
+    }
+}
+
+impl<Flags: Into<Self>> BitOrAssign<Flags> for MemberFlags {
+    fn bitor_assign(&mut self, other: Flags) {
+        self.0 |= other.into().0;
+    }
+}
+
+impl<Flags: Into<Self>> SubAssign<Flags> for MemberFlags {
+    fn sub_assign(&mut self, other: Flags) {
+        self.0 &= !other.into().0;
+    }
+}
+
+macro_rules! member_flags {
+    ($($id:ident)*) => {$(
+        impl From<$id> for MemberFlags {
+            fn from(flags: $id) -> Self {
+                Self(flags.0)
+            }
+        }
+
+        impl From<MemberFlags> for $id {
+            fn from(flags: MemberFlags) -> Self {
+                Self(flags.0)
+            }
+        }
+    )*};
+}
+
+member_flags!(FieldFlags MethodFlags);

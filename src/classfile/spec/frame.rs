@@ -117,8 +117,6 @@ pub enum FrameKind {
     Same,
     /// The same locals, and one item on the stack.
     Stack1,
-    /// The wrapper that lists unset fields. A [`StackMapFrame`] has the kind of the frame within it.
-    EarlyLarval,
     /// `Stack1` with a two-byte delta.
     Stack1Extended,
     /// Drops this many locals, 1 to 3.
@@ -134,7 +132,8 @@ pub enum FrameKind {
 /// Values of `frame_type`. Chop frames count down from `SAME_EXTENDED`, and append frames count up.
 const FIRST_STACK_1: u8 = 64;
 const FIRST_RESERVED: u8 = 128;
-const EARLY_LARVAL: u8 = 246;
+/// The preview's wrapper that lists unset fields. A [`StackMapFrame`] has the kind of the frame within it.
+pub(crate) const EARLY_LARVAL: u8 = 246;
 const STACK_1_EXTENDED: u8 = 247;
 const SAME_EXTENDED: u8 = 251;
 const FULL: u8 = 255;
@@ -145,14 +144,13 @@ impl FrameKind {
     /// How many locals a chop or append frame can take away or add.
     pub(crate) const MOST_CHANGED: u8 = 3;
 
-    /// The kind that a `frame_type` byte selects, or `None` for a reserved one.
+    /// The kind that a `frame_type` byte selects, or `None` for a reserved one and for [`EARLY_LARVAL`].
     #[inline]
     pub(crate) fn of(frame_type: u8) -> Option<Self> {
         Some(match frame_type {
             0..FIRST_STACK_1 => Self::Same,
             FIRST_STACK_1..FIRST_RESERVED => Self::Stack1,
-            FIRST_RESERVED..EARLY_LARVAL => return None,
-            EARLY_LARVAL => Self::EarlyLarval,
+            FIRST_RESERVED..STACK_1_EXTENDED => return None,
             STACK_1_EXTENDED => Self::Stack1Extended,
             SAME_EXTENDED => Self::SameExtended,
             FULL => Self::Full,
@@ -168,7 +166,6 @@ impl FrameKind {
         let frame_type = match self {
             Self::Same if short => return out.push(delta as u8),
             Self::Stack1 if short => return out.push(FIRST_STACK_1 + delta as u8),
-            Self::EarlyLarval => return out.push(EARLY_LARVAL),
             Self::Stack1 | Self::Stack1Extended => STACK_1_EXTENDED,
             Self::Chop(count) => SAME_EXTENDED - count,
             Self::Same | Self::SameExtended => SAME_EXTENDED,
@@ -220,7 +217,7 @@ impl<'a> Structure<'a> for StackMapFrame<'a> {
     const SHAPE: Shape = Shape::Group("frame", layout_of::<Self>());
     const ENTRY: Entry = Entry::Struct("frame", &[union("frame_type", Union::Frame)]);
 
-    #[inline]
+    #[inline(always)]
     fn read(reader: &mut Reader<'a>, depth: usize) -> Result<Self> {
         let mut frame_type = reader.u1()?;
         let mut unset_fields = None;
@@ -229,7 +226,6 @@ impl<'a> Structure<'a> for StackMapFrame<'a> {
             frame_type = reader.u1()?;
         }
         let kind = FrameKind::of(frame_type)
-            .filter(|&kind| kind != FrameKind::EarlyLarval)
             .ok_or_else(|| Error::unknown(reader.offset() - 1, Union::Frame.what(), frame_type))?;
         let delta = match kind {
             FrameKind::Same | FrameKind::Stack1 => u16::from(frame_type) & FrameKind::MAX_SHORT_DELTA,
@@ -245,12 +241,10 @@ impl<'a> Structure<'a> for StackMapFrame<'a> {
     }
 
     fn write(&self, out: &mut Encoder) {
-        match self.kind {
-            FrameKind::EarlyLarval => return out.fail("an early larval frame needs the kind of the frame within it"),
-            FrameKind::Chop(count) | FrameKind::Append(count) if !(1..=FrameKind::MOST_CHANGED).contains(&count) => {
-                return out.fail("a chop or append frame changes 1 to 3 locals");
-            }
-            _ => {}
+        if let FrameKind::Chop(count) | FrameKind::Append(count) = self.kind
+            && !(1..=FrameKind::MOST_CHANGED).contains(&count)
+        {
+            return out.fail("a chop or append frame changes 1 to 3 locals");
         }
         if let Some(fields) = &self.unset_fields {
             out.bytes.push(EARLY_LARVAL);
@@ -262,7 +256,9 @@ impl<'a> Structure<'a> for StackMapFrame<'a> {
                 self.locals.write(out);
                 self.stack.write(out);
             }
-            Some((locals, stack)) if self.locals.len() == locals.into() && self.stack.len() == stack.into() => {
+            Some((locals, stack))
+                if self.locals.len() == usize::from(locals) && self.stack.len() == usize::from(stack) =>
+            {
                 self.locals.write_entries(out);
                 self.stack.write_entries(out);
             }
@@ -301,10 +297,12 @@ pub(super) fn frame_variant(frame_type: u8) -> Option<Variant> {
         field!(List<NameAndTypeIndex> = "unset_fields".counted("number_of_unset_fields")),
         field!(StackMapFrame = "base_frame"),
     ];
+    if frame_type == EARLY_LARVAL {
+        return Some(Variant { name: "early_larval_frame", layout: WRAPPER });
+    }
     let (name, layout): (_, Layout) = match FrameKind::of(frame_type)? {
         FrameKind::Same => ("same_frame", &[]),
         FrameKind::Stack1 => ("same_locals_1_stack_item_frame", &[ONE_ON_STACK]),
-        FrameKind::EarlyLarval => ("early_larval_frame", WRAPPER),
         FrameKind::Stack1Extended => ("same_locals_1_stack_item_frame_extended", &[DELTA, ONE_ON_STACK]),
         FrameKind::Chop(_) => ("chop_frame", &[DELTA]),
         FrameKind::SameExtended => ("same_frame_extended", &[DELTA]),

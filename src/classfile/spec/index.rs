@@ -69,3 +69,14 @@ macro_rules! into_constant_index {
 }
 
 into_constant_index!(Utf8Index ClassIndex NameAndTypeIndex MemberIndex MethodHandleIndex ModuleIndex PackageIndex);
+
+/// The number of a row of `BootstrapMethods` (JVMS 4.7.23). Unlike the indices of constants, these count from 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct BootstrapIndex(pub u16);
+
+/// The position in [`ClassFile::bootstrap_methods`](crate::classfile::ClassFile::bootstrap_methods).
+impl From<BootstrapIndex> for usize {
+    fn from(index: BootstrapIndex) -> usize {
+        index.0.into()
+    }
+}

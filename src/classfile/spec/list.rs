@@ -42,7 +42,7 @@ impl<T, const COUNT_SIZE: u8> List<'_, T, COUNT_SIZE> {
 impl<'a, T: Structure<'a>, const COUNT_SIZE: u8> List<'a, T, COUNT_SIZE> {
     /// The entries, in order.
     #[inline]
-    pub fn iter(&self) -> Entries<'a, T> {
+    pub fn iter(&self) -> ListIter<'a, T> {
         self.clone().into_iter()
     }
 
@@ -129,9 +129,9 @@ impl<'a, T: Structure<'a> + PartialEq, const COUNT_SIZE: u8> PartialEq for List<
 
 impl<'a, T: Structure<'a> + Eq, const COUNT_SIZE: u8> Eq for List<'a, T, COUNT_SIZE> {}
 
-/// The entries of a [`List`].
+/// An iterator over the entries of a [`List`].
 #[derive(Clone, Debug)]
-pub struct Entries<'a, T>(Cursor<'a, T>);
+pub struct ListIter<'a, T>(Cursor<'a, T>);
 
 #[derive(Clone, Debug)]
 enum Cursor<'a, T> {
@@ -139,7 +139,7 @@ enum Cursor<'a, T> {
     Made(std::vec::IntoIter<T>),
 }
 
-impl<'a, T: Structure<'a>> Iterator for Entries<'a, T> {
+impl<'a, T: Structure<'a>> Iterator for ListIter<'a, T> {
     type Item = T;
 
     #[inline]
@@ -162,15 +162,15 @@ impl<'a, T: Structure<'a>> Iterator for Entries<'a, T> {
     }
 }
 
-impl<'a, T: Structure<'a>> ExactSizeIterator for Entries<'a, T> {}
+impl<'a, T: Structure<'a>> ExactSizeIterator for ListIter<'a, T> {}
 
 impl<'a, T: Structure<'a>, const COUNT_SIZE: u8> IntoIterator for List<'a, T, COUNT_SIZE> {
     type Item = T;
-    type IntoIter = Entries<'a, T>;
+    type IntoIter = ListIter<'a, T>;
 
     #[inline]
-    fn into_iter(self) -> Entries<'a, T> {
-        Entries(match self.0 {
+    fn into_iter(self) -> ListIter<'a, T> {
+        ListIter(match self.0 {
             Store::Encoded(reader, count) => Cursor::Encoded(reader, count),
             Store::Made(entries) => Cursor::Made(entries.into_iter()),
         })
@@ -179,10 +179,10 @@ impl<'a, T: Structure<'a>, const COUNT_SIZE: u8> IntoIterator for List<'a, T, CO
 
 impl<'a, T: Structure<'a>, const COUNT_SIZE: u8> IntoIterator for &List<'a, T, COUNT_SIZE> {
     type Item = T;
-    type IntoIter = Entries<'a, T>;
+    type IntoIter = ListIter<'a, T>;
 
     #[inline]
-    fn into_iter(self) -> Entries<'a, T> {
+    fn into_iter(self) -> ListIter<'a, T> {
         self.iter()
     }
 }

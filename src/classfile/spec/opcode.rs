@@ -322,6 +322,17 @@ pub(crate) const ARRAY_TYPES: [(u8, &str, u8); 8] = [
     (11, "long", b'J'),
 ];
 
+/// Each byte's form. Decoding looks here, where it needs no bounds check and the rows are small.
+static FORMS: [Option<Form>; 256] = {
+    let mut forms = [None; 256];
+    let mut row = 0;
+    while row < OPCODES.len() {
+        forms[row] = Some(OPCODES[row].form);
+        row += 1;
+    }
+    forms
+};
+
 impl Opcode {
     #[inline]
     pub(crate) fn info(self) -> Option<&'static OpcodeInfo> {
@@ -331,7 +342,7 @@ impl Opcode {
     /// The operands that follow, or `None` for a byte that is no instruction.
     #[inline]
     pub fn form(self) -> Option<Form> {
-        self.info().map(|info| info.form)
+        FORMS[usize::from(self.0)]
     }
 
     /// The specification's name for the instruction, or `None` for a byte that is none.

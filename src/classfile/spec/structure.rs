@@ -158,7 +158,7 @@ macro_rules! structures {
                     Ok(Self { $($field: Structure::read(reader, depth)?),* })
                 }
 
-                #[inline]
+                #[inline(always)]
                 fn write(&self, out: &mut Encoder) {
                     $(self.$field.write(out);)*
                 }

@@ -9,7 +9,7 @@ use super::output::{Origins, Output};
 use super::pool::PoolBuilder;
 use crate::classfile::reader::Error;
 use crate::classfile::spec::attribute::{AttributeKind, AttributeValue};
-use crate::classfile::spec::attribute_info::Attribute;
+use crate::classfile::spec::attribute_info::{Attribute, Attributes};
 use crate::classfile::spec::code::{Code, Handler};
 use crate::classfile::spec::index::Utf8Index;
 use crate::classfile::spec::structure::{Encoder, Structure};
@@ -25,7 +25,7 @@ pub struct AttributeBuilder<'a> {
     pub stated_length: Option<u32>,
     /// Where a borrowed body stands in its file, so that errors can say so.
     offset: usize,
-    origin: Option<usize>,
+    pub(super) origin: Option<usize>,
     /// Origins within the body.
     pub(super) origins: Origins,
 }
@@ -101,6 +101,14 @@ impl<'a> AttributeBuilder<'a> {
     }
 }
 
+/// The attributes of a parsed class or member. Most have one or two, for which `collect` would allocate too much.
+#[inline]
+pub(super) fn borrowed<'a>(attributes: &Attributes<'a>) -> Vec<AttributeBuilder<'a>> {
+    let mut borrowed = Vec::with_capacity(attributes.len());
+    attributes.clone().for_each(|attribute| borrowed.push(attribute.into()));
+    borrowed
+}
+
 /// Writes a list of attributes, count first.
 #[inline]
 pub(super) fn write_attributes(attributes: &[AttributeBuilder], stated: Option<u16>, out: &mut Output) -> Built {
@@ -174,7 +182,7 @@ impl<'a> From<&Code<'a>> for CodeParts<'a> {
             max_locals: code.max_locals,
             bytes: code.bytes.into(),
             handlers: code.handlers().collect(),
-            attributes: code.attributes.clone().map(AttributeBuilder::from).collect(),
+            attributes: borrowed(&code.attributes),
             ..Self::default()
         }
     }
@@ -182,9 +190,16 @@ impl<'a> From<&Code<'a>> for CodeParts<'a> {
 
 impl CodeParts<'_> {
     pub(super) fn write(&self, origin: Option<usize>) -> Built<Output> {
+        let mut out = self.write_before_attributes(origin, self.attributes.iter().map(AttributeBuilder::size).sum())?;
+        write_attributes(&self.attributes, self.stated.attributes, &mut out)?;
+        Ok(out)
+    }
+
+    /// Writes what precedes the count of the attributes, and leaves room for that many bytes of them.
+    #[inline]
+    pub(super) fn write_before_attributes(&self, origin: Option<usize>, room: usize) -> Built<Output> {
         let counts = 2 * size_of::<u16>();
-        let tables =
-            size_of_val(&self.handlers[..]) + self.attributes.iter().map(AttributeBuilder::size).sum::<usize>();
+        let tables = size_of_val(&self.handlers[..]) + room;
         let mut out = Output::with_capacity(Code::HEADER_SIZE + self.bytes.len() + counts + tables);
         let length = self.stated.length.map_or_else(|| fit(self.bytes.len(), "the length of the code"), Ok);
         out.mark(origin);
@@ -197,7 +212,6 @@ impl CodeParts<'_> {
             handler.write(&mut Encoder::new(&mut out.bytes));
         }
         out.mark(origin);
-        write_attributes(&self.attributes, self.stated.attributes, &mut out)?;
         Ok(out)
     }
 }

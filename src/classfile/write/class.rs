@@ -1,6 +1,6 @@
 //! A class that is being built or changed (JVMS 4.1).
 
-use super::attribute::{AttributeBuilder, write_attributes};
+use super::attribute::{AttributeBuilder, borrowed, write_attributes};
 use super::constants::ToIndex;
 use super::encode::{Encode, FIXED_SIZE};
 use super::error::{BuildError, BuildErrorKind, Built};
@@ -112,7 +112,7 @@ impl<'a> ClassBuilder<'a> {
             interfaces: class.superinterfaces().collect(),
             fields: class.fields.iter().map(MemberBuilder::from).collect(),
             methods: class.methods.iter().map(MemberBuilder::from).collect(),
-            attributes: class.attributes.clone().map(AttributeBuilder::from).collect(),
+            attributes: borrowed(&class.attributes),
             ..Self::default()
         }
     }
@@ -161,7 +161,7 @@ impl<'a> ClassBuilder<'a> {
         name: impl ToIndex<Utf8Index>,
         descriptor: impl ToIndex<Utf8Index>,
     ) -> MemberEditor<'_, 'a> {
-        self.fields.push(MemberBuilder::new(&mut self.pool, flags.0, name, descriptor));
+        self.fields.push(MemberBuilder::new(&mut self.pool, flags.into(), name, descriptor));
         self.field_at(self.fields.len() - 1)
     }
 
@@ -172,7 +172,7 @@ impl<'a> ClassBuilder<'a> {
         name: impl ToIndex<Utf8Index>,
         descriptor: impl ToIndex<Utf8Index>,
     ) -> MemberEditor<'_, 'a> {
-        self.methods.push(MemberBuilder::new(&mut self.pool, flags.0, name, descriptor));
+        self.methods.push(MemberBuilder::new(&mut self.pool, flags.into(), name, descriptor));
         self.method_at(self.methods.len() - 1)
     }
 

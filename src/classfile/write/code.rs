@@ -6,6 +6,7 @@ use std::ops::Range;
 use super::attribute::{AttributeBuilder, StatedCode};
 use super::constants::ToIndex;
 use super::error::{BuildErrorKind, fit};
+use super::instructions::LocalKind;
 use super::member::Maxima;
 use super::offsets::{Anchor, Label, Mark, Offsets, Stream, Widening};
 use super::pool::PoolBuilder;
@@ -101,6 +102,7 @@ impl fmt::Debug for CodeBuilder<'_, '_> {
 }
 
 impl<'c, 'a> CodeBuilder<'c, 'a> {
+    #[inline]
     pub(super) fn new(method: Method, pool: &'c mut PoolBuilder<'a>) -> Self {
         let mut stream = Stream::default();
         if pool.origin.is_some() {
@@ -139,21 +141,21 @@ impl<'c, 'a> CodeBuilder<'c, 'a> {
     }
 
     /// Sets `max_stack`, whatever the code needs.
-    pub fn max_stack(&mut self, slots: u16) -> &mut Self {
+    pub fn set_max_stack(&mut self, slots: u16) -> &mut Self {
         self.maxima.stack = Some(slots);
         self
     }
 
     /// Sets `max_locals`, whatever the code needs.
-    pub fn max_locals(&mut self, slots: u16) -> &mut Self {
+    pub fn set_max_locals(&mut self, slots: u16) -> &mut Self {
         self.maxima.locals = Some(slots);
         self
     }
 
-    /// The first of `slots` locals above the parameters and all locals that have been used or given out so far.
-    pub fn new_local(&mut self, slots: u16) -> u16 {
+    /// A local for a value of this kind, above the parameters and all locals that have been used or given out so far.
+    pub fn new_local(&mut self, kind: LocalKind) -> u16 {
         let first = self.locals_in_use();
-        self.next_local = first + usize::from(slots);
+        self.next_local = first + kind.slots();
         self.pool.checked(fit(first, "the number of a local"))
     }
 

@@ -5,7 +5,8 @@ use crate::classfile::mutf8::{self, Text};
 use crate::classfile::read::resolve::{Loadable, MemberKind, MemberRef};
 use crate::classfile::spec::constant::{Constant, ReferenceKind};
 use crate::classfile::spec::index::{
-    ClassIndex, ConstantIndex, MemberIndex, MethodHandleIndex, ModuleIndex, NameAndTypeIndex, PackageIndex, Utf8Index,
+    BootstrapIndex, ClassIndex, ConstantIndex, MemberIndex, MethodHandleIndex, ModuleIndex, NameAndTypeIndex,
+    PackageIndex, Utf8Index,
 };
 
 /// What the builder takes where a class file has an index of the type `Index`: a value, which it puts in the pool,
@@ -135,25 +136,25 @@ impl PoolBuilder<'_> {
         MethodHandleIndex(self.intern(Constant::MethodHandle(kind.0, member.0)).0)
     }
 
-    /// A `Dynamic` constant. `bootstrap` is a number from [`PoolBuilder::bootstrap`].
+    /// A `Dynamic` constant. `bootstrap` comes from [`PoolBuilder::bootstrap`].
     pub fn dynamic(
         &mut self,
-        bootstrap: u16,
+        bootstrap: BootstrapIndex,
         name: impl ToIndex<Utf8Index>,
         descriptor: impl ToIndex<Utf8Index>,
     ) -> ConstantIndex {
         let member = self.name_and_type(name, descriptor);
-        self.intern(Constant::Dynamic(bootstrap, member.0))
+        self.intern(Constant::Dynamic(bootstrap.0, member.0))
     }
 
-    /// An `InvokeDynamic` constant. `bootstrap` is a number from [`PoolBuilder::bootstrap`].
+    /// An `InvokeDynamic` constant. `bootstrap` comes from [`PoolBuilder::bootstrap`].
     pub fn call_site(
         &mut self,
-        bootstrap: u16,
+        bootstrap: BootstrapIndex,
         name: impl ToIndex<Utf8Index>,
         descriptor: impl ToIndex<Utf8Index>,
     ) -> ConstantIndex {
         let member = self.name_and_type(name, descriptor);
-        self.intern(Constant::InvokeDynamic(bootstrap, member.0))
+        self.intern(Constant::InvokeDynamic(bootstrap.0, member.0))
     }
 }

@@ -14,6 +14,7 @@ use crate::classfile::spec::attribute::{AttributeKind, AttributeValue};
 use crate::classfile::spec::attribute_info::Attribute;
 use crate::classfile::spec::code::Code;
 use crate::classfile::spec::constant::Constant;
+use crate::classfile::spec::flags::MemberFlags;
 use crate::classfile::spec::index::{ClassIndex, ConstantIndex, MethodHandleIndex, Utf8Index};
 use crate::classfile::spec::opcode::Opcode;
 use crate::classfile::spec::rows::{BootstrapMethod, RecordComponent};
@@ -130,7 +131,7 @@ impl<'s> Importer<'s> {
         let row = row.ok_or(BuildErrorKind::Invalid("a constant names a bootstrap method that the class lacks"))?;
         let method = MethodHandleIndex(self.import(pool, row.method.0));
         let arguments: Vec<_> = row.arguments.iter().map(|it| ConstantIndex(self.import(pool, it.0))).collect();
-        Ok(pool.bootstrap(method, &arguments))
+        Ok(pool.bootstrap(method, &arguments).0)
     }
 
     fn member<'a>(
@@ -143,7 +144,7 @@ impl<'s> Importer<'s> {
         let was_sound = pool.error.is_none();
         let name = Utf8Index(self.import(pool, old.name_index));
         let descriptor = Utf8Index(self.import(pool, old.descriptor_index));
-        let mut member = MemberBuilder::new(pool, old.flags, name, descriptor);
+        let mut member = MemberBuilder::new(pool, MemberFlags(old.flags), name, descriptor);
         let mut editor = MemberEditor { pool, member: &mut member, class };
         for attribute in old.attributes.clone() {
             if place != Place::Method || attribute.kind(&self.source.pool) != Some(AttributeKind::Code) {
@@ -202,7 +203,7 @@ impl<'s> Importer<'s> {
         let code = Code::parse(old)?;
         let empty = method.pool.raw_attribute(AttributeKind::Code.name(), Vec::new());
         let mut builder = CodeBuilder::new(method.method(), method.pool);
-        builder.max_stack(code.max_stack).max_locals(code.max_locals);
+        builder.set_max_stack(code.max_stack).set_max_locals(code.max_locals);
         let mut editor = CodeEditor::new(builder, code);
         for instruction in editor.instructions() {
             let instruction = instruction?;

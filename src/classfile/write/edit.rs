@@ -8,6 +8,7 @@ use super::class::ClassBuilder;
 use super::code::{CodeBuilder, NewHandler};
 use super::constants::ToIndex;
 use super::error::{BuildErrorKind, Built};
+use super::instructions::LocalKind;
 use super::member::{Maxima, MemberEditor};
 use super::offsets::{Anchor, Branch, Label, Mark, Stream, SwitchTable};
 use super::pool::PoolBuilder;
@@ -15,9 +16,7 @@ use super::relocate::{Import, Original};
 use super::tables::Finished;
 use crate::classfile::read::class::is_named;
 use crate::classfile::read::instruction::{Instruction, Instructions, LENGTHS, Operands};
-use crate::classfile::read::resolve::Constants;
 use crate::classfile::spec::code::Code;
-use crate::classfile::spec::constant::Constant;
 use crate::classfile::spec::index::ClassIndex;
 use crate::classfile::spec::opcode::{Form, OPCODES, Opcode};
 
@@ -34,12 +33,6 @@ impl<'a> ClassBuilder<'a> {
         let position =
             self.methods.iter().position(|it| is_named(&self.pool, (it.name, it.descriptor), name, descriptor))?;
         Some(self.method_at(position))
-    }
-}
-
-impl<'p> Constants<'p> for &'p PoolBuilder<'_> {
-    fn constant_at(self, index: u16) -> Option<Constant<'p>> {
-        self.get(index)
     }
 }
 
@@ -117,7 +110,11 @@ static PLAIN_LENGTHS: [u8; 256] = {
     lengths
 };
 
+/// The most marks that `merge` puts around a patch.
+const MARKS_OF_A_PATCH: usize = 4;
+
 impl<'c, 'a> CodeEditor<'c, 'a> {
+    #[inline]
     pub(super) fn new(mut code: CodeBuilder<'c, 'a>, original: Code<'c>) -> Self {
         code.next_local = original.max_locals.into();
         code.allows_oversize = u16::try_from(original.bytes.len()).is_err();
@@ -149,9 +146,9 @@ impl<'c, 'a> CodeEditor<'c, 'a> {
         Anchor::Original(offset.into()).into()
     }
 
-    /// The first of `slots` locals that the code does not use.
-    pub fn new_local(&mut self, slots: u16) -> u16 {
-        self.code.new_local(slots)
+    /// A local for a value of this kind, which the code does not use yet.
+    pub fn new_local(&mut self, kind: LocalKind) -> u16 {
+        self.code.new_local(kind)
     }
 
     /// Adds a handler that gets only what no old handler catches, as a `try` around the whole method does.
@@ -219,20 +216,20 @@ impl<'c, 'a> CodeEditor<'c, 'a> {
         !self.patches.is_empty()
             || !self.outer_handlers.is_empty()
             || !code.tables.is_empty()
-            || code.next_local != self.original.max_locals.into()
+            || code.next_local != usize::from(self.original.max_locals)
             || code.maxima != Maxima::default()
             || code.stated != StatedCode::default()
     }
 
     /// The attribute `like` with the edited code. `importer` brings the tables' constants from another pool.
-    pub(super) fn finish(mut self, like: &AttributeBuilder, importer: Option<&mut dyn Import>) -> Built<Finished> {
+    pub(super) fn finish(&mut self, like: &AttributeBuilder, importer: Option<&mut dyn Import>) -> Built<Finished> {
         self.close_patch();
         self.patches.sort_by_key(|patch| (patch.offset, patch.side));
         self.code.stream = self.merge()?;
         let has_prologue_only = self.patches.iter().all(|patch| patch.offset == 0 && patch.side == Side::AfterPrevious);
         let importer = importer.map(|importer| importer as _);
         let original =
-            Original { code: self.original, outer_handlers: self.outer_handlers, has_prologue_only, importer };
+            Original { code: &self.original, outer_handlers: &self.outer_handlers, has_prologue_only, importer };
         self.code.finish(like, Some(original))
     }
 
@@ -242,7 +239,7 @@ impl<'c, 'a> CodeEditor<'c, 'a> {
         let new = &mut self.code.stream;
         let mut merged = Stream {
             bytes: Vec::with_capacity(old.len() + new.bytes.len()),
-            marks: Vec::with_capacity(old.len() / 8 + 4),
+            marks: Vec::with_capacity(new.marks.len() + MARKS_OF_A_PATCH * self.patches.len()),
             is_bound: std::mem::take(&mut new.is_bound),
         };
         let new = &self.code.stream;
@@ -279,6 +276,10 @@ impl<'c, 'a> CodeEditor<'c, 'a> {
     /// Copies the instructions that start in `range`, and returns where the last one ends.
     fn copy(&self, range: Range<usize>, out: &mut Stream) -> Built<usize> {
         let old = self.original.bytes;
+        if moves_as_one(old, range.clone()) {
+            out.bytes.extend_from_slice(&old[range.clone()]);
+            return Ok(range.end);
+        }
         let label = |target| Label::from(Anchor::Original(target));
         let mut copied = range.start;
         let mut at = range.start;
@@ -313,6 +314,29 @@ impl<'c, 'a> CodeEditor<'c, 'a> {
             error.into()
         })
     }
+}
+
+/// Whether `range` holds whole instructions whose bytes stay the same wherever it is moved: it has no switch, whose
+/// padding may change, and its branches stay within it. One to its start does not, since new code may go there.
+fn moves_as_one(code: &[u8], range: Range<usize>) -> bool {
+    let Some(stretch) = code.get(range) else { return false };
+    let mut at = 0;
+    while let Some(&opcode) = stretch.get(at) {
+        at += match PLAIN_LENGTHS[usize::from(opcode)] {
+            0 => match (Opcode(opcode).form(), &stretch[at + 1..]) {
+                (Some(Form::Branch), &[high, low, ..]) => {
+                    let target = at.wrapping_add_signed(i16::from_be_bytes([high, low]).into());
+                    if !(1..stretch.len()).contains(&target) {
+                        return false;
+                    }
+                    size_of::<Opcode>() + size_of::<i16>()
+                }
+                _ => return false,
+            },
+            length => length.into(),
+        };
+    }
+    at == stretch.len()
 }
 
 /// Lets the last `new` from `start` on stand for the original one. Frames name an uninitialized object by the offset of

@@ -6,7 +6,7 @@ use super::error::{BuildError, BuildErrorKind, Built};
 use super::member::{FrameState, MemberBuilder};
 use super::pool::PoolBuilder;
 use crate::classfile::read::class::{ClassFile, Member};
-use crate::classfile::read::frames::FullFrame;
+use crate::classfile::read::frames::ExpandedFrame;
 use crate::classfile::read::pool::Pool;
 use crate::classfile::spec::code::Code;
 use crate::classfile::spec::frame::{FrameKind, StackMapFrame};
@@ -123,7 +123,7 @@ impl MemberBuilder<'_> {
 }
 
 /// A whole frame with its origin.
-pub(super) type PlacedFrame = (FullFrame<ClassIndex>, Option<usize>);
+pub(super) type PlacedFrame = (ExpandedFrame<ClassIndex>, Option<usize>);
 
 /// The most compact kind for a frame that follows one with the locals `previous`, and the locals that it lists.
 pub(crate) fn compact_form<'l, T: PartialEq>(
@@ -147,7 +147,7 @@ pub(crate) fn compact_form<'l, T: PartialEq>(
 /// The first is a full frame, since comparing it with the parameters would put their classes in the pool.
 pub(super) fn compress(mut frames: Vec<PlacedFrame>) -> Vec<(StackMapFrame<'static>, Option<usize>)> {
     frames.sort_by_key(|(frame, _)| frame.offset);
-    let mut previous: Option<&FullFrame<ClassIndex>> = None;
+    let mut previous: Option<&ExpandedFrame<ClassIndex>> = None;
     let mut compressed = Vec::new();
     for (frame, origin) in frames.chunk_by(|a, b| a.0.offset == b.0.offset).filter_map(<[_]>::last) {
         let (kind, listed) = match previous {

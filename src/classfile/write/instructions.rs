@@ -10,7 +10,7 @@ use crate::classfile::read::descriptor::{self, ElementType, FieldType, Parameter
 use crate::classfile::read::instruction::Operands;
 use crate::classfile::read::resolve::MemberKind;
 use crate::classfile::spec::constant::Constant;
-use crate::classfile::spec::index::{ClassIndex, ConstantIndex, MemberIndex, Utf8Index};
+use crate::classfile::spec::index::{BootstrapIndex, ClassIndex, ConstantIndex, MemberIndex, Utf8Index};
 use crate::classfile::spec::opcode::{Form, Opcode};
 
 const WRONG_OPERANDS: BuildErrorKind = BuildErrorKind::Invalid("an instruction is given operands of another form");
@@ -28,6 +28,13 @@ pub enum LocalKind {
     Double,
     /// An object or an array.
     Reference,
+}
+
+impl LocalKind {
+    /// How many slots a value of this kind takes.
+    pub fn slots(self) -> usize {
+        if matches!(self, Self::Long | Self::Double) { 2 } else { 1 }
+    }
 }
 
 impl From<FieldType<'_>> for LocalKind {
@@ -90,7 +97,7 @@ impl CodeBuilder<'_, '_> {
         const LOCAL: &str = "the local of an instruction that is not wide";
         match (opcode.form().ok_or(WRONG_OPERANDS)?, operands) {
             (Form::None | Form::ImpliedLocal(_) | Form::Wide, Operands::None) => self.op(opcode),
-            (Form::ImpliedLocal(implied), Operands::Local(slot)) if slot == implied.into() => self.op(opcode),
+            (Form::ImpliedLocal(implied), Operands::Local(slot)) if slot == u16::from(implied) => self.op(opcode),
             (Form::Local, Operands::Local(slot)) => {
                 self.use_local(opcode, slot).put(opcode, Operand::Byte(fit(slot, LOCAL)?))
             }
@@ -313,10 +320,10 @@ impl CodeBuilder<'_, '_> {
         invoke_interface INVOKEINTERFACE InterfaceMethod;
     }
 
-    /// `invokedynamic`. `bootstrap` is a number from [`PoolBuilder::bootstrap`](crate::classfile::PoolBuilder::bootstrap).
+    /// `invokedynamic`. `bootstrap` comes from [`PoolBuilder::bootstrap`](crate::classfile::PoolBuilder::bootstrap).
     pub fn invoke_dynamic(
         &mut self,
-        bootstrap: u16,
+        bootstrap: BootstrapIndex,
         name: impl ToIndex<Utf8Index>,
         descriptor: impl ToIndex<Utf8Index>,
     ) -> &mut Self {

@@ -4,7 +4,7 @@ use super::attribute::AttributeBuilder;
 use super::member::MemberBuilder;
 use super::pool::PoolBuilder;
 use crate::classfile::read::descriptor::{Parameters, slots};
-use crate::classfile::read::instruction::{Instruction, Operands};
+use crate::classfile::read::instruction::{Instruction, Instructions, Operands};
 use crate::classfile::spec::attribute::AttributeValue;
 use crate::classfile::spec::code::{Code, Handler};
 use crate::classfile::spec::flags::MethodFlags;
@@ -23,7 +23,7 @@ impl MemberBuilder<'_> {
     pub fn needed_locals(&self, pool: &PoolBuilder) -> Option<usize> {
         let code = self.parsed_code(pool)?;
         let text = |index| pool.text(index).unwrap_or_default().0;
-        let this = usize::from(!MethodFlags(self.flags).contains(MethodFlags::STATIC));
+        let this = usize::from(!self.flags.contains(MethodFlags::STATIC));
         let mut needed = this + Parameters::of(text(self.descriptor)).slots();
         for instruction in code.instructions().map_while(Result::ok) {
             let slot = match (instruction.operands, instruction.info().form) {
@@ -69,10 +69,10 @@ pub(super) struct Depths {
 /// Follows every path once. In code that a JVM accepts, all paths reach an instruction with the same depth.
 /// Code that no path reaches still is verified, so it is followed too, from a stack that holds what it pops.
 pub(super) fn depths(code: &[u8], handlers: &[Handler], pool: &PoolBuilder) -> Depths {
-    let mut depths = Depths::default();
-    let mut is_seen = vec![false; code.len()];
     let inner_handlers = handlers.iter().filter(|row| usize::from(row.handler) < code.len());
     let mut pending: Vec<(i64, usize)> = inner_handlers.map(|row| (row.handler.into(), 1)).collect();
+    let mut depths = Depths::default();
+    let mut is_seen = vec![false; code.len()];
     let mut next = Some((0, 0));
     let mut unreached = 0..code.len();
     let mut is_reached = true;
@@ -106,6 +106,19 @@ pub(super) fn depths(code: &[u8], handlers: &[Handler], pool: &PoolBuilder) -> D
     depths
 }
 
+/// The depths in code that only runs from its start to its end, as most inserted code does.
+pub(super) fn straight_depths(code: &[u8], pool: &PoolBuilder) -> Option<Depths> {
+    let mut depths = Depths::default();
+    for instruction in Instructions::new(code, 0) {
+        let instruction = instruction.ok().filter(|instruction| instruction.info().flow == Flow::Next)?;
+        let (popped, pushed) = effect(&instruction, pool);
+        depths.leaving = depths.leaving.saturating_sub(popped) + pushed;
+        depths.reached = depths.reached.max(depths.leaving);
+        depths.deepest = depths.deepest.max(popped).max(depths.reached);
+    }
+    Some(depths)
+}
+
 /// How many slots the instruction pops, and how many it pushes.
 fn effect(instruction: &Instruction, pool: &PoolBuilder) -> (usize, usize) {
     let width = |letter: u8| slots(&[letter]);
@@ -124,8 +137,8 @@ fn effect(instruction: &Instruction, pool: &PoolBuilder) -> (usize, usize) {
 fn special_effect(instruction: &Instruction, pool: &PoolBuilder) -> (usize, usize) {
     let descriptor = || instruction.pool_index().and_then(|index| pool.descriptor_of(index)).unwrap_or_default();
     let call = |receiver: usize| {
-        let parameters = Parameters::of(descriptor());
-        (receiver + parameters.clone().slots(), parameters.return_type().map_or(0, slots))
+        let mut parameters = Parameters::of(descriptor());
+        (receiver + parameters.by_ref().map(slots).sum::<usize>(), parameters.return_type().map_or(0, slots))
     };
     match (instruction.opcode, instruction.operands) {
         (Opcode::IINC | Opcode::RET, _) => (0, 0),

@@ -1,6 +1,6 @@
 //! Fields and methods of a class that is being built (JVMS 4.5, 4.6).
 
-use super::attribute::{AttributeBuilder, write_attributes};
+use super::attribute::{AttributeBuilder, borrowed, write_attributes};
 use super::code::{CodeBuilder, Method};
 use super::constants::ToIndex;
 use super::edit::CodeEditor;
@@ -9,16 +9,18 @@ use super::error::{BuildError, Built};
 use super::output::Output;
 use super::pool::PoolBuilder;
 use super::tables::Finished;
+use crate::classfile::mutf8::Text;
 use crate::classfile::read::class::Member;
 use crate::classfile::spec::attribute::{AttributeKind, AttributeValue};
 use crate::classfile::spec::code::Code;
+use crate::classfile::spec::flags::MemberFlags;
 use crate::classfile::spec::index::{ClassIndex, ConstantIndex, Utf8Index};
 
 /// A field or a method of a [`ClassBuilder`](crate::classfile::ClassBuilder).
 #[derive(Clone, Debug, Default)]
 pub struct MemberBuilder<'a> {
-    /// The bits of its [`FieldFlags`](crate::classfile::FieldFlags) or [`MethodFlags`](crate::classfile::MethodFlags).
-    pub flags: u16,
+    /// Its flags.
+    pub flags: MemberFlags,
     /// Its name.
     pub name: Utf8Index,
     /// Its descriptor.
@@ -52,12 +54,13 @@ pub(super) struct Maxima {
 }
 
 impl<'a> From<&Member<'a>> for MemberBuilder<'a> {
+    #[inline]
     fn from(member: &Member<'a>) -> Self {
         Self {
-            flags: member.flags,
+            flags: MemberFlags(member.flags),
             name: member.name(),
             descriptor: member.descriptor(),
-            attributes: member.attributes.clone().map(AttributeBuilder::from).collect(),
+            attributes: borrowed(&member.attributes),
             ..Self::default()
         }
     }
@@ -66,7 +69,7 @@ impl<'a> From<&Member<'a>> for MemberBuilder<'a> {
 impl MemberBuilder<'_> {
     pub(super) fn new(
         pool: &mut PoolBuilder,
-        flags: u16,
+        flags: MemberFlags,
         name: impl ToIndex<Utf8Index>,
         descriptor: impl ToIndex<Utf8Index>,
     ) -> Self {
@@ -75,7 +78,8 @@ impl MemberBuilder<'_> {
 
     /// The position of the first `Code` among the attributes.
     pub(super) fn code_position(&self, pool: &PoolBuilder) -> Option<usize> {
-        self.attributes.iter().position(|attribute| attribute.kind(pool) == Some(AttributeKind::Code))
+        let code = Text(AttributeKind::Code.name().as_bytes());
+        self.attributes.iter().position(|attribute| pool.text(attribute.name) == Some(code))
     }
 
     /// Names this method in an error.
@@ -91,7 +95,7 @@ impl MemberBuilder<'_> {
     #[inline]
     pub(super) fn write(&self, out: &mut Output) -> Built {
         out.mark(self.origin);
-        out.bytes.put_member_head(self.flags, self.name.0, self.descriptor.0);
+        out.bytes.put_member_head(self.flags.0, self.name.0, self.descriptor.0);
         write_attributes(&self.attributes, self.stated_attributes, out)
     }
 }
@@ -185,7 +189,7 @@ impl<'a> MemberEditor<'_, 'a> {
     pub(super) fn method(&self) -> Method {
         Method {
             class: self.class,
-            flags: self.member.flags,
+            flags: self.member.flags.0,
             name: self.member.name,
             descriptor: self.member.descriptor,
         }

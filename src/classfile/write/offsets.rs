@@ -142,6 +142,10 @@ impl Offsets {
 
     #[inline]
     fn stretch(&self, original: i64) -> Option<&Stretch> {
+        // Often there is only one, or the offset lies beyond all changes.
+        if let Some(last) = self.stretches.last().filter(|last| last.original <= original) {
+            return Some(last);
+        }
         self.stretches[..self.stretches.partition_point(|stretch| stretch.original <= original)].last()
     }
 
@@ -184,12 +188,18 @@ impl Stream {
         self.marks.push((self.bytes.len(), mark));
     }
 
+    #[inline]
     pub fn lay_out(&mut self) -> Built<Laid> {
         let mut offsets = Offsets { labels: vec![None; self.is_bound.len()], ..Offsets::default() };
         let mut size = self.place(&mut offsets);
         // Widening one branch can put others out of reach. None is ever narrowed again, so this ends.
         while self.widen(&offsets) {
             size = self.place(&mut offsets);
+        }
+        if size == self.bytes.len() && !self.marks.iter().any(|(_, mark)| matches!(mark, Mark::Origin(_))) {
+            // No mark adds anything to the bytes.
+            let code = Output { bytes: std::mem::take(&mut self.bytes), ..Output::default() };
+            return Ok(Laid { code, offsets, has_new_target: false });
         }
         let mut laid = Laid { code: Output::with_capacity(size), offsets, has_new_target: false };
         let mut origin = None;

@@ -8,17 +8,18 @@ use super::error::{BuildError, BuildErrorKind, fit};
 use super::output::Output;
 use crate::classfile::mutf8::Text;
 use crate::classfile::read::class::ClassFile;
-use crate::classfile::read::pool;
+use crate::classfile::read::pool::{Pool, decode, indices_in};
+use crate::classfile::read::resolve::{ConstantLookup, RawLookup};
 use crate::classfile::spec::attribute::AttributeKind;
 use crate::classfile::spec::constant::{Constant, Tag};
-use crate::classfile::spec::index::{ConstantIndex, MethodHandleIndex, Utf8Index};
+use crate::classfile::spec::index::{BootstrapIndex, ConstantIndex, MethodHandleIndex, Utf8Index};
 use crate::classfile::spec::list::List;
 use crate::classfile::spec::rows::BootstrapMethod;
 use crate::classfile::writer::Put;
 
 /// How many constants are looked for in a parsed pool one entry at a time, before all of it is hashed.
 /// Most changes need a few constants only, and a search costs a small part of what hashing does.
-const SEARCHES_BEFORE_HASHING: usize = 16;
+const SEARCHES_BEFORE_HASHING: usize = 64;
 
 /// A bootstrap method's handle and its arguments.
 type Bootstrap = (MethodHandleIndex, Vec<ConstantIndex>);
@@ -55,6 +56,17 @@ struct Bootstraps {
     inherited: usize,
 }
 
+impl<'p> ConstantLookup<'p> for &'p PoolBuilder<'_> {}
+
+impl<'p> RawLookup<'p> for &'p PoolBuilder<'_> {
+    #[inline]
+    fn raw_at(self, index: u16) -> &'p [u8] {
+        let raw = self.raw(index);
+        // What `push_bytes` added may be no constant at all.
+        if usize::from(index) < self.base_count() || Pool::is_whole(raw) { raw } else { &[] }
+    }
+}
+
 impl<'a> PoolBuilder<'a> {
     pub(super) fn continuing(class: &'a ClassFile<'a>) -> Self {
         Self { base: Some(class), ..Self::default() }
@@ -65,38 +77,30 @@ impl<'a> PoolBuilder<'a> {
         self.base_count() + self.ends.len()
     }
 
+    #[inline]
     fn base_count(&self) -> usize {
         self.base.map_or(1, |class| class.pool.count())
     }
 
     /// The constant at `index`.
     pub fn get(&self, index: u16) -> Option<Constant<'_>> {
-        let raw = self.raw(index);
-        // What `push_bytes` added may be no constant at all.
-        pool::Pool::is_whole(raw).then(|| pool::decode(raw))?
+        self.constant_at(index)
     }
 
     /// The text of a `Utf8` constant.
+    #[inline]
     pub fn text(&self, index: Utf8Index) -> Option<Text<'_>> {
-        match self.get(index.0)? {
-            Constant::Utf8(text) => Some(Text(text)),
-            _ => None,
-        }
+        index.get(self)
     }
 
     /// The descriptor of a member reference, a dynamic constant or a call site.
     pub(super) fn descriptor_of(&self, index: u16) -> Option<&[u8]> {
-        use Constant::*;
-        let (Fieldref(_, member)
-        | Methodref(_, member)
-        | InterfaceMethodref(_, member)
-        | Dynamic(_, member)
-        | InvokeDynamic(_, member)) = self.get(index)?
-        else {
-            return None;
-        };
-        let NameAndType(_, descriptor) = self.get(member)? else { return None };
-        Some(self.text(Utf8Index(descriptor))?.0)
+        let (tag, _, member) = indices_in(self.raw_at(index))?;
+        let kinds = [Tag::FIELDREF, Tag::METHODREF, Tag::INTERFACE_METHODREF, Tag::DYNAMIC, Tag::INVOKE_DYNAMIC];
+        match indices_in(self.raw_at(member))? {
+            (Tag::NAME_AND_TYPE, _, descriptor) if kinds.contains(&tag) => Some(self.text(Utf8Index(descriptor))?.0),
+            _ => None,
+        }
     }
 
     #[inline]
@@ -156,6 +160,7 @@ impl<'a> PoolBuilder<'a> {
         let found = self.probe(wanted);
         if let (Err(key), Some(base)) = (found, self.base)
             && self.searches < SEARCHES_BEFORE_HASHING
+            && !self.has_new_part(wanted)
         {
             self.searches += 1;
             if let Some(index) = base.pool.position(wanted) {
@@ -164,6 +169,17 @@ impl<'a> PoolBuilder<'a> {
             }
         }
         found
+    }
+
+    /// Whether a constant refers to a new one, so that the parsed pool need not be searched for it.
+    fn has_new_part(&self, constant: &[u8]) -> bool {
+        use Constant::*;
+        let last_part = match decode(constant) {
+            Some(Class(part) | String(part)) => part,
+            Some(NameAndType(a, b) | Fieldref(a, b) | Methodref(a, b) | InterfaceMethodref(a, b)) => a.max(b),
+            _ => return false,
+        };
+        (self.base_count()..self.count()).contains(&last_part.into())
     }
 
     #[inline]
@@ -203,16 +219,16 @@ impl<'a> PoolBuilder<'a> {
         ConstantIndex(index as u16)
     }
 
-    /// The number of the row of `BootstrapMethods` with this method and these arguments. It is added if needed, and
+    /// The row of `BootstrapMethods` with this method and these arguments. It is added if needed, and
     /// the class gets the attribute when it is written.
-    pub fn bootstrap(&mut self, method: MethodHandleIndex, arguments: &[ConstantIndex]) -> u16 {
+    pub fn bootstrap(&mut self, method: MethodHandleIndex, arguments: &[ConstantIndex]) -> BootstrapIndex {
         let mut table = self.bootstraps.take().unwrap_or_else(|| self.inherit_bootstraps());
         let number = *table.numbers.entry((method, arguments.to_vec())).or_insert_with_key(|row| {
             table.rows.push(row.clone());
             table.rows.len() - 1
         });
         self.bootstraps = Some(table);
-        self.checked(fit(number, "the number of a bootstrap method"))
+        BootstrapIndex(self.checked(fit(number, "the number of a bootstrap method")))
     }
 
     fn inherit_bootstraps(&mut self) -> Bootstraps {

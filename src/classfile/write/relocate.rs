@@ -1,17 +1,18 @@
 //! Makes the tables of edited code follow its instructions.
 
-use super::attribute::{AttributeBuilder, encode};
 use super::code::{Method, NewHandler};
+use super::encode::Encode;
 use super::error::{BuildErrorKind, Built, fit};
 use super::frames::PlacedFrame;
-use super::max_stack::depths;
+use super::max_stack::{depths, straight_depths};
 use super::offsets::Offsets;
+use super::output::Output;
 use super::pool::PoolBuilder;
 use super::tables::PlacedHandler;
 use crate::classfile::mutf8::Text;
 use crate::classfile::read::frames::{expand, initial_locals};
 use crate::classfile::spec::annotation::{TypeAnnotation, TypeTarget, VariableRange};
-use crate::classfile::spec::attribute::{AttributeKind, AttributeValue};
+use crate::classfile::spec::attribute::AttributeKind;
 use crate::classfile::spec::attribute_info::Attribute;
 use crate::classfile::spec::code::{Code, Handler};
 use crate::classfile::spec::frame::{CldcFrame, StackMapFrame, VerificationType};
@@ -29,9 +30,9 @@ pub(super) trait Import {
 
 /// The code that is being edited.
 pub(super) struct Original<'o> {
-    pub code: Code<'o>,
+    pub code: &'o Code<'o>,
     /// New handlers that count as the last rows of its exception table, each with its origin.
-    pub outer_handlers: Vec<(NewHandler, Option<usize>)>,
+    pub outer_handlers: &'o [(NewHandler, Option<usize>)],
     /// Whether all new code stands before the old.
     pub has_prologue_only: bool,
     /// Present if the code comes from another class.
@@ -63,7 +64,7 @@ impl<'o> Relocation<'o, '_> {
         }
         self.check()?;
         let numbers = self.original.code.handlers().len()..;
-        for (number, (outer, origin)) in numbers.zip(&self.original.outer_handlers) {
+        for (number, (outer, origin)) in numbers.zip(self.original.outer_handlers) {
             let offset = |label| self.offsets.in_table(label).map_err(|kind| kind.at(*origin));
             let row = Handler {
                 start: offset(outer.range.start)?,
@@ -78,48 +79,64 @@ impl<'o> Relocation<'o, '_> {
         Ok(handlers)
     }
 
-    /// The old attributes. If the old frames cannot keep their forms, they are added to `frames` in full instead.
-    pub fn attributes(
+    /// About the size that the old attributes will have. A frame may need a longer form.
+    pub fn room(&self) -> usize {
+        let size = |old: Attribute| Attribute::HEADER_SIZE + old.body.len() + size_of::<u16>();
+        self.original.code.attributes.clone().map(size).sum()
+    }
+
+    /// Writes the old attributes, and returns their number. If the old frames cannot keep their forms, they are added
+    /// to `frames` in full instead.
+    pub fn write_attributes(
         &mut self,
         pool: &mut PoolBuilder,
         handlers: &[PlacedHandler],
         frames: &mut Vec<PlacedFrame>,
-    ) -> Built<Vec<AttributeBuilder<'o>>> {
-        let mut attributes = Vec::with_capacity(self.original.code.attributes.len());
+        out: &mut Output,
+    ) -> Built<usize> {
+        let mut count = 0;
         for old in self.original.code.attributes.clone() {
             let name = Utf8Index(self.import(pool, old.name_index));
-            let body = match pool.text(name).and_then(|name| AttributeKind::named(name.0)) {
-                Some(AttributeKind::LineNumberTable) => self.lines(&old)?,
+            let start = out.bytes.len();
+            let bytes = &mut out.bytes;
+            bytes.put_attribute_head(name.0, 0);
+            match pool.text(name).and_then(|name| AttributeKind::named(name.0)) {
+                Some(AttributeKind::LineNumberTable) => self.lines(&old, bytes)?,
                 Some(AttributeKind::LocalVariableTable | AttributeKind::LocalVariableTypeTable) => {
-                    self.rows(pool, &old, Self::variable)?
+                    self.rows(pool, &old, bytes, Self::variable)?
                 }
                 Some(AttributeKind::RuntimeVisibleTypeAnnotations | AttributeKind::RuntimeInvisibleTypeAnnotations) => {
-                    self.rows(pool, &old, |this, annotation| this.type_annotation(annotation, handlers))?
+                    self.rows(pool, &old, bytes, |this, annotation| this.type_annotation(annotation, handlers))?
                 }
-                Some(AttributeKind::StackMap) => self.cldc_frames(pool, &old)?,
+                Some(AttributeKind::StackMap) => self.cldc_frames(pool, &old, bytes)?,
                 Some(AttributeKind::StackMapTable) => {
-                    let kept = if frames.is_empty() { self.frames_in_place(pool, &old)? } else { None };
-                    let Some(body) = kept else {
+                    if !frames.is_empty() || !self.frames_in_place(pool, &old, bytes)? {
+                        bytes.truncate(start);
                         self.expand_frames(pool, &old, frames)?;
                         continue;
-                    };
-                    body
+                    }
                 }
-                _ => {
-                    attributes.push(AttributeBuilder::new(name, old.body));
-                    continue;
-                }
-            };
-            attributes.push(AttributeBuilder::new(name, body));
+                _ => bytes.extend_from_slice(old.body),
+            }
+            let body_start = start + Attribute::HEADER_SIZE;
+            let length = fit(bytes.len() - body_start, "the length of an attribute").map_err(|kind| kind.at(None))?;
+            bytes.patch_u4(body_start - size_of::<u32>(), length);
+            out.origins.note(start, None);
+            count += 1;
         }
-        self.check().map(|()| attributes)
+        self.check().map(|()| count)
     }
 
     /// The depth that the new code needs, and no less than the old code declared.
     pub fn max_stack(&self, code: &[u8], handlers: &[Handler], pool: &PoolBuilder) -> usize {
         // A prologue that leaves the stack empty does not change what the rest needs.
         let prologue = self.original.has_prologue_only.then(|| &code[..self.offsets.entry(0) as usize]);
-        let alone = prologue.map(|prologue| depths(prologue, handlers, pool)).filter(|depths| depths.leaving == 0);
+        let alone = prologue.map(|prologue| {
+            let has_handler = handlers.iter().any(|row| usize::from(row.handler) < prologue.len());
+            let straight = if has_handler { None } else { straight_depths(prologue, pool) };
+            straight.unwrap_or_else(|| depths(prologue, handlers, pool))
+        });
+        let alone = alone.filter(|depths| depths.leaving == 0);
         alone.unwrap_or_else(|| depths(code, handlers, pool)).deepest.max(self.original.code.max_stack.into())
     }
 
@@ -130,10 +147,13 @@ impl<'o> Relocation<'o, '_> {
     /// A number for a table. One that does not fit is noted for `check`.
     #[inline]
     fn narrow(&self, value: i64) -> u16 {
-        fit(value, "a code offset in a table").unwrap_or_else(|kind| {
-            self.offsets.fault.get_or_init(|| kind);
-            0
-        })
+        u16::try_from(value).unwrap_or_else(|_| self.out_of_range(value))
+    }
+
+    #[cold]
+    fn out_of_range(&self, value: i64) -> u16 {
+        self.offsets.fault.get_or_init(|| BuildErrorKind::OutOfRange { what: "a code offset in a table", value });
+        0
     }
 
     fn check(&self) -> Built {
@@ -159,6 +179,7 @@ impl<'o> Relocation<'o, '_> {
     }
 
     /// The new start and length of a variable's range.
+    #[inline(always)]
     fn range(&self, start: u16, length: u16) -> Option<(u16, u16)> {
         let new_start = self.debug_start(start)?;
         let new_end = self.offsets.entry(i64::from(start) + i64::from(length));
@@ -172,25 +193,38 @@ impl<'o> Relocation<'o, '_> {
     fn write_list<Row: Structure<'o>>(
         &mut self,
         pool: &mut PoolBuilder,
-        size: usize,
+        bytes: &mut Vec<u8>,
         mut next: impl FnMut(&Self) -> Option<Row>,
-    ) -> Built<Vec<u8>> {
-        let mut body = Vec::with_capacity(size + size / 8);
+    ) -> Built {
+        self.encode(pool, bytes, |this, out| {
+            // No list grows, so its count fits.
+            let count_at = out.bytes.len();
+            let mut count = 0;
+            out.bytes.put_u2(count);
+            while let Some(row) = next(this) {
+                row.write(out);
+                count += 1;
+            }
+            out.bytes.patch_u2(count_at, count);
+        })
+    }
+
+    /// Runs `write` on an encoder that imports each constant.
+    #[inline]
+    fn encode(
+        &mut self,
+        pool: &mut PoolBuilder,
+        bytes: &mut Vec<u8>,
+        write: impl FnOnce(&Self, &mut Encoder),
+    ) -> Built {
         let mut importer = self.original.importer.take();
         let mut renumber = importer.as_mut().map(|importer| |index| importer.import(pool, index));
-        let mut out = Encoder::new(&mut body);
+        let mut out = Encoder::new(bytes);
         out.renumber = renumber.as_mut().map(|renumber| renumber as _);
-        // No list grows, so its count fits.
-        let mut count = 0;
-        out.bytes.put_u2(count);
-        while let Some(row) = next(self) {
-            row.write(&mut out);
-            count += 1;
-        }
+        write(self, &mut out);
         let fault = out.fault;
-        body.patch_u2(0, count);
         self.original.importer = importer;
-        fault.map_or(Ok(body), |why| Err(BuildErrorKind::Invalid(why).at(None)))
+        fault.map_or(Ok(()), |why| Err(BuildErrorKind::Invalid(why).at(None)))
     }
 
     /// A list in which each row moves by itself, or goes.
@@ -198,28 +232,36 @@ impl<'o> Relocation<'o, '_> {
         &mut self,
         pool: &mut PoolBuilder,
         old: &Attribute<'o>,
+        bytes: &mut Vec<u8>,
         relocate: impl Fn(&Self, Row) -> Option<Row>,
-    ) -> Built<Vec<u8>> {
+    ) -> Built {
         let mut rows = old.read_as::<List<Row>>()?.into_iter();
-        self.write_list(pool, old.body.len(), |this| rows.find_map(|row| relocate(this, row)))
+        self.write_list(pool, bytes, |this| rows.find_map(|row| relocate(this, row)))
     }
 
-    fn lines(&self, old: &Attribute) -> Built<Vec<u8>> {
-        let mut rows: Vec<LineNumber> = Vec::with_capacity(old.body.len() / size_of::<LineNumber>());
-        let mut previous_start = 0;
+    fn lines(&self, old: &Attribute, bytes: &mut Vec<u8>) -> Built {
+        let count_at = bytes.len();
+        let mut count = 0;
+        let mut out = Encoder::new(bytes);
+        out.bytes.put_u2(count);
+        // The old and the new start of the row that was written last.
+        let mut previous = None;
         for row in old.read_as::<List<LineNumber>>()? {
             let Some(start) = self.debug_start(row.start) else { continue };
             // A line whose instructions have all been removed gives way to the next.
-            rows.pop_if(|previous| previous.start == start && previous_start < row.start);
-            rows.push(LineNumber { start, ..row });
-            previous_start = row.start;
+            if previous.is_some_and(|(old_start, new_start)| new_start == start && old_start < row.start) {
+                out.bytes.truncate(out.bytes.len() - size_of::<LineNumber>());
+                count -= 1;
+            }
+            LineNumber { start, ..row }.write(&mut out);
+            count += 1;
+            previous = Some((row.start, start));
         }
-        let mut body = Vec::with_capacity(old.body.len());
-        encode(&mut body, |out| AttributeValue::LineNumberTable(rows.into()).write(out))
-            .map_err(|kind| kind.at(None))?;
-        Ok(body)
+        bytes.patch_u2(count_at, count);
+        Ok(())
     }
 
+    #[inline(always)]
     fn variable(&self, row: LocalVariable) -> Option<LocalVariable> {
         self.range(row.start, row.length).map(|(start, length)| LocalVariable { start, length, ..row })
     }
@@ -255,16 +297,13 @@ impl<'o> Relocation<'o, '_> {
         found.map(|class| class, |new| self.narrow(self.offsets.instruction(new.into())))
     }
 
-    #[inline]
     fn move_types(&self, types: &mut List<'o, VerificationType>) {
-        if !types.is_empty() && types.iter().any(|found| matches!(found, VerificationType::Uninitialized(_))) {
-            *types = types.iter().map(|found| self.moved_type(found)).collect();
-        }
+        *types = types.iter().map(|found| self.moved_type(found)).collect();
     }
 
-    fn cldc_frames(&mut self, pool: &mut PoolBuilder, old: &Attribute<'o>) -> Built<Vec<u8>> {
+    fn cldc_frames(&mut self, pool: &mut PoolBuilder, old: &Attribute<'o>, bytes: &mut Vec<u8>) -> Built {
         let mut frames = old.read_as::<List<CldcFrame>>()?.into_iter().peekable();
-        self.write_list(pool, old.body.len(), |this| {
+        self.write_list(pool, bytes, |this| {
             loop {
                 let mut frame = frames.next()?;
                 let offset = this.entry(frame.offset);
@@ -280,28 +319,38 @@ impl<'o> Relocation<'o, '_> {
         })
     }
 
-    /// The frames in their old forms with new deltas, unless removing code has made one of them go.
-    fn frames_in_place(&mut self, pool: &mut PoolBuilder, old: &Attribute<'o>) -> Built<Option<Vec<u8>>> {
-        let mut frames = old.read_as::<List<StackMapFrame>>()?.into_iter();
+    /// Writes the frames in their old forms with new deltas. Returns false if removing code has made one of them go.
+    fn frames_in_place(&mut self, pool: &mut PoolBuilder, old: &Attribute<'o>, bytes: &mut Vec<u8>) -> Built<bool> {
+        let mut reader = old.reader();
+        let count = reader.u2()?;
+        bytes.put_u2(count);
         let mut old_base = 0;
         let mut new_base = 0;
-        let mut are_all_kept = true;
-        let body = self.write_list(pool, old.body.len(), |this| {
-            let mut frame = frames.next()?;
-            let old_offset = this.narrow(old_base + i64::from(frame.delta));
-            let new_offset = this.entry(old_offset);
-            are_all_kept = i64::from(new_offset) >= new_base && !this.has_fallen_off(old_offset, new_offset);
-            if !are_all_kept {
-                return None;
+        for _ in 0..count {
+            let start = reader;
+            let mut frame = StackMapFrame::read(&mut reader, 1)?;
+            let old_offset = self.narrow(old_base + i64::from(frame.delta));
+            let new_offset = self.entry(old_offset);
+            if i64::from(new_offset) < new_base || self.has_fallen_off(old_offset, new_offset) {
+                return Ok(false);
             }
-            frame.delta = this.narrow(i64::from(new_offset) - new_base);
-            this.move_types(&mut frame.locals);
-            this.move_types(&mut frame.stack);
+            let delta = self.narrow(i64::from(new_offset) - new_base);
             old_base = i64::from(old_offset) + 1;
             new_base = i64::from(new_offset) + 1;
-            Some(frame)
-        })?;
-        Ok(are_all_kept.then_some(body))
+            let names_a_new = has_uninitialized(&frame.locals) || has_uninitialized(&frame.stack);
+            if delta == frame.delta && !names_a_new && self.original.importer.is_none() {
+                bytes.extend_from_slice(reader.since(start));
+                continue;
+            }
+            frame.delta = delta;
+            if names_a_new {
+                self.move_types(&mut frame.locals);
+                self.move_types(&mut frame.stack);
+            }
+            self.encode(pool, bytes, |_, out| frame.write(out))?;
+        }
+        reader.finish()?;
+        Ok(true)
     }
 
     /// Adds the old frames after the new ones, so that at one offset the frame that the old code relies on counts.
@@ -325,4 +374,9 @@ impl<'o> Relocation<'o, '_> {
         }
         Ok(())
     }
+}
+
+#[inline]
+fn has_uninitialized(types: &List<VerificationType>) -> bool {
+    !types.is_empty() && types.iter().any(|found| matches!(found, VerificationType::Uninitialized(_)))
 }

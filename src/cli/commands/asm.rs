@@ -12,7 +12,7 @@ use crate::classfile::{ClassFile, mutf8};
 use crate::cli::run::entry_order::{self, Restoration};
 use crate::cli::run::format;
 use crate::cli::run::input::{self, Input};
-use crate::cli::run::judge::JudgeArgs;
+use crate::cli::run::judge::{Assembler, JudgeArgs};
 use crate::cli::run::output::{Destination, Original, Output, OutputArgs};
 use crate::cli::run::session::Session;
 use crate::cli::run::transcript::{Failure, Result, Transcript};
@@ -140,17 +140,11 @@ pub(crate) fn run(args: &Args, session: &Session) -> Result {
     }
     let run = Run { args, destination, output, restoration };
     if args.judge.is_wanted() {
-        let units = session
-            .map(&inputs, |input, buffers, report| run.take(input, &mut buffers.input, report).map(Unit::into_owned));
-        let mut units: Vec<_> = units.into_iter().flatten().collect();
-        args.judge.run(&mut units, args.update.as_deref(), session)?;
-        units.iter_mut().for_each(|unit| run.apply_strictness(unit));
-        session.each(&units, |unit, _, report| run.deliver(unit, report));
+        args.judge.run(&inputs, &run, args.update.as_deref(), session)?;
     } else {
         session.each(&inputs, |input, buffers, report| {
-            if let Some(mut unit) = run.take(input, &mut buffers.input, report) {
-                run.apply_strictness(&mut unit);
-                run.deliver(&unit, report);
+            if let Some(unit) = run.take(input, AssembleOptions::default(), &mut buffers.input, report) {
+                run.deliver(unit, report);
             }
         });
     }
@@ -197,9 +191,15 @@ struct Run<'a> {
     restoration: Restoration,
 }
 
-impl<'a> Run<'a> {
+impl<'a> Assembler<'a> for Run<'a> {
     /// Assembles a source, takes a class file as it is, or copies a resource.
-    fn take<'t>(&self, input: &'a Input, buffer: &'t mut Vec<u8>, report: &mut Transcript) -> Option<Unit<'a, 't>>
+    fn take<'t>(
+        &self,
+        input: &'a Input,
+        options: AssembleOptions,
+        buffer: &'t mut Vec<u8>,
+        report: &mut Transcript,
+    ) -> Option<Unit<'a, 't>>
     where
         'a: 't,
     {
@@ -207,11 +207,7 @@ impl<'a> Run<'a> {
             self.output.create_directory(input, input.name(), report);
             return None;
         }
-        // A file that was named may be a source, which may be larger than a class.
-        let bytes = match input.entry() {
-            Some(_) => input.read_as_jvm(buffer, report)?,
-            None => report.check(input.read(buffer))?,
-        };
+        let bytes = read(input, buffer, report)?;
         let is_class = input.is_class() || input.entry().is_none() && bytes.starts_with(&MAGIC.to_be_bytes());
         if is_class && self.args.update.is_some() {
             return report.check(self.place_of(input, bytes)).map(|path| Unit::of_class(input, bytes, path));
@@ -222,7 +218,7 @@ impl<'a> Run<'a> {
             }
         } else if is_source(input) {
             let text = report.check(self.args.source.decode(input, bytes))?;
-            return Some(self.args.source.assemble_text(input, text, self.args.judge.assemble_options()));
+            return Some(self.args.source.assemble_text(input, text, options));
         }
         if input.name() != LAUNCH_SCRIPT_FILE || !self.output.set_launch_script(bytes) {
             self.write(input, input.name(), bytes, report);
@@ -230,6 +226,41 @@ impl<'a> Run<'a> {
         None
     }
 
+    fn assemble_again(&self, input: &'a Input, options: AssembleOptions) -> Result<Unit<'a, 'a>> {
+        let mut buffer = Vec::new();
+        // Any flaw of the entry was reported when it was first read.
+        let bytes = read(input, &mut buffer, &mut Transcript::default());
+        let bytes = bytes.ok_or_else(|| Failure::trouble(format!("{input} can no longer be read")))?;
+        Ok(self.args.source.assemble_text(input, self.args.source.decode(input, bytes)?, options).into_owned())
+    }
+
+    fn deliver(&self, mut unit: Unit<'a, '_>, report: &mut Transcript) {
+        if self.args.strict {
+            unit.assembly.deny_warnings();
+        }
+        match unit.text.is_empty() && self.args.update.is_some() {
+            true => report.diagnostics_without_text(unit.input, &unit.assembly.diagnostics),
+            false => report.diagnostics(unit.input, &unit.text, &unit.assembly.diagnostics),
+        }
+        match &unit.assembly.classes[..] {
+            [class] => self.write(unit.input, &unit.path_of(class), &class.bytes, report),
+            // A layout file's one name cannot be meant for them all.
+            classes => {
+                classes.iter().for_each(|it| self.output.write(unit.input, &unit.path_of(it), &it.bytes, report))
+            }
+        }
+    }
+}
+
+/// A file that was named may be a source, which may be larger than a class.
+fn read<'t>(input: &'t Input, buffer: &'t mut Vec<u8>, report: &mut Transcript) -> Option<&'t [u8]> {
+    match input.entry() {
+        Some(_) => input.read_as_jvm(buffer, report),
+        None => report.check(input.read(buffer)),
+    }
+}
+
+impl<'a> Run<'a> {
     /// Whether an entry with Jasmin's extension is a resource all the same. Other languages use `.j` too, and `dis`
     /// writes no Jasmin, so what its layout file lists was a resource of the archive.
     fn only_looks_like_source(&self, input: &Input, bytes: &[u8], report: &mut Transcript) -> bool {
@@ -265,26 +296,6 @@ impl<'a> Run<'a> {
             Some((release, _)) => format!("{versions}{release}/{own_name}.class"),
             None => format!("{own_name}.class"),
         })
-    }
-
-    fn apply_strictness(&self, unit: &mut Unit) {
-        if self.args.strict {
-            unit.assembly.deny_warnings();
-        }
-    }
-
-    fn deliver(&self, unit: &Unit<'a, '_>, report: &mut Transcript) {
-        match unit.text.is_empty() && self.args.update.is_some() {
-            true => report.diagnostics_without_text(unit.input, &unit.assembly.diagnostics),
-            false => report.diagnostics(unit.input, &unit.text, &unit.assembly.diagnostics),
-        }
-        match &unit.assembly.classes[..] {
-            [class] => self.write(unit.input, &unit.path_of(class), &class.bytes, report),
-            // A layout file's one name cannot be meant for them all.
-            classes => {
-                classes.iter().for_each(|it| self.output.write(unit.input, &unit.path_of(it), &it.bytes, report))
-            }
-        }
     }
 
     fn write(&self, from: &'a Input, name: &[u8], bytes: &[u8], report: &mut Transcript) {

@@ -17,7 +17,8 @@ use crate::cli::run::session::Session;
 use crate::cli::run::transcript::{Failure, Result, Transcript};
 use crate::cli::run::unpack::{create_directory, prepare};
 use crate::cli::run::{entry_order, inferred};
-use crate::lang::{DisassembleOptions, Language};
+use crate::lang::Language;
+use crate::lang::jasm::DisassembleOptions;
 use crate::text::highlight;
 use crate::verify;
 
@@ -94,7 +95,7 @@ pub(crate) fn run(args: &Args, session: &Session) -> Result {
     let verifiers = application.as_ref().map(|it| Verifiers::new(it, &views, verify::Options::default()));
     let methods = MethodSearch::new(&args.method);
     let output = Output::open(&destination)?;
-    let is_tree = matches!(destination, Destination::Directory(_) | Destination::Archive(_));
+    let is_tree = destination.is_tree();
     let mut renamed = FxHashMap::default();
     for entries in inputs.chunk_by(Input::is_beside).filter(|inputs| is_tree && is_whole && inputs[0].entry().is_some())
     {
@@ -109,7 +110,7 @@ pub(crate) fn run(args: &Args, session: &Session) -> Result {
         let Some(bytes) = input.read_as_jvm(&mut buffers.input, report) else { return };
         let (path, usual) = match input.entry() {
             Some(_) => (Some(entry_path(input)), entry_order::usual_name(input, format)),
-            None => place_file(input, bytes, is_tree, format),
+            None => place_file(input, bytes, &destination, format),
         };
         let name = renamed.get(&input.order).map_or(usual, Cow::from);
         if is_resource {
@@ -156,13 +157,18 @@ fn entry_path(input: &Input) -> String {
 
 /// For a class given as a file: the path that the text is to name, and the text's own file.
 /// It goes by its own name, unless it has none, or lands in a tree while its file has another.
-fn place_file(input: &Input, class: &[u8], is_tree: bool, format: Language) -> (Option<String>, Cow<'static, [u8]>) {
+fn place_file(
+    input: &Input,
+    class: &[u8],
+    destination: &Destination,
+    format: Language,
+) -> (Option<String>, Cow<'static, [u8]>) {
     let own = ClassFile::salvage(class).0.name().map(mutf8::decode_lossy);
     let stem = name::strip_extension(input.name(), "class");
     let whole_stem = name::strip_extension(input.entry_name(), "class").unwrap_or(input.entry_name());
     let agrees =
         |own: &Cow<str>| stem.is_none_or(|stem| own.rsplit('/').next().is_some_and(|it| it.as_bytes() == stem));
-    let (path, stem) = match own.as_ref().filter(|own| !is_tree || agrees(own)) {
+    let (path, stem) = match own.as_ref().filter(|own| !destination.is_tree() || agrees(own)) {
         // Under its own name, the text of a versioned class would replace the base class.
         _ if manifest::versioned(input.entry_name()).is_some() => (Some(entry_path(input)), whole_stem),
         Some(own) => (None, own.as_bytes()),

@@ -30,10 +30,10 @@ pub(crate) struct Tool {
 
 const COMMON_FLAGS: &[Flag] = &[
     ("-d DIR", "Write files below DIR, in directories by package [default: standard output]"),
-    ("-w DIR", "Write files straight into DIR"),
+    ("-w DIR", "Write files into DIR, without directories for packages"),
     ("-v", "Name each file that is written"),
-    ("-t", "Accepted for the original's sake; nothing is traced"),
-    ("-dls", "Accepted for the original's sake; messages and results always have a stream each"),
+    ("-t", "Has no effect; in the original it turns tracing on"),
+    ("-dls", "Has no effect; messages always go to standard error, and results to standard output"),
     ("-version", "Print the version"),
     ("-h", "Print this help"),
 ];
@@ -90,7 +90,7 @@ impl Tool {
                 "-h" | "-help" | "--help" | "-?" => return Ok(print(session, &self.help())),
                 flag if flag.len() > 1 && flag.starts_with('-') => {
                     if !take(flag, &mut words)? {
-                        return Err(unknown_flag(self.name, flag, self.flags.iter().chain(COMMON_FLAGS)));
+                        return Err(unknown_flag(self.name, flag, self.all_flags()));
                     }
                 }
                 _ => job.files.push(word.into()),
@@ -99,8 +99,12 @@ impl Tool {
         if job.files.is_empty() { Err(no_files(self.name)) } else { Ok(Some(job)) }
     }
 
+    pub fn all_flags(&self) -> impl Iterator<Item = &'static Flag> + Clone {
+        self.flags.iter().chain(COMMON_FLAGS)
+    }
+
     fn help(&self) -> String {
-        help(self.name, self.summary, self.flags.iter().chain(COMMON_FLAGS))
+        help(self.name, self.summary, self.all_flags())
     }
 }
 
@@ -114,9 +118,14 @@ pub(crate) fn version(tool: &str) -> String {
 }
 
 pub(crate) fn help<'a>(tool: &str, summary: &str, flags: impl Iterator<Item = &'a Flag> + Clone) -> String {
+    let flags = flag_list(flags);
+    format!("{summary}\n\nUsage: classforge {tool} [FLAG]... FILE...\n\n{flags}\n\n{}\n", crate::cli::EXIT_STATUS)
+}
+
+pub(crate) fn flag_list<'a>(flags: impl Iterator<Item = &'a Flag> + Clone) -> String {
     let width = flags.clone().map(|flag| flag.0.len()).max().unwrap_or_default();
-    let flags: String = flags.map(|(flag, effect)| format!("  {flag:width$}  {effect}\n")).collect();
-    format!("{summary}\n\nUsage: classforge {tool} [FLAG]... FILE...\n\nFlags:\n{flags}\n{}\n", crate::cli::EXIT_STATUS)
+    let lines: String = flags.map(|(flag, effect)| format!("\n  {flag:width$}  {effect}")).collect();
+    format!("Flags:{lines}")
 }
 
 pub(crate) fn unknown_flag<'a>(tool: &str, flag: &str, known: impl Iterator<Item = &'a Flag>) -> Failure {

@@ -11,7 +11,7 @@ use crate::lang::Language;
 use crate::lang::jasm;
 use crate::text::Compatibility;
 
-const TOOL: Tool = Tool {
+pub(super) const TOOL: Tool = Tool {
     name: "jasm",
     summary: "Assemble jasm to class files; `-` is standard input",
     flags: &[

@@ -15,10 +15,10 @@ use crate::lang::{Language, jasmin};
 use crate::text::Compatibility;
 use crate::text::print::Print;
 
-const NAME: &str = "jasmin";
+pub(super) const NAME: &str = "jasmin";
 const SUMMARY: &str = "Assemble Jasmin to class files; `-` is standard input";
 
-const FLAGS: &[Flag] = &[
+pub(super) const FLAGS: &[Flag] = &[
     ("-d DIR", "Write files below DIR, in directories by package [default: the current directory]"),
     ("-g", "Give each instruction the number of its own line, in place of `.line`"),
     ("-e ENCODING", "The encoding of sources without a byte order mark, such as Cp1251 [default: UTF-8]"),

@@ -9,7 +9,7 @@ use crate::lang::Language;
 use crate::lang::jcod;
 use crate::text::Compatibility;
 
-const TOOL: Tool = Tool {
+pub(super) const TOOL: Tool = Tool {
     name: "jcoder",
     summary: "Assemble jcod to class files; `-` is standard input",
     flags: &[NO_WRITE, NO_WARNINGS, ("-ignore", "Write a class despite errors, if its braces match"), FIX_VERSION],

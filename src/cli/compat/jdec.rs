@@ -8,7 +8,7 @@ use crate::cli::run::transcript::Result;
 use crate::lang::Language;
 use crate::lang::jcod;
 
-const TOOL: Tool = Tool {
+pub(super) const TOOL: Tool = Tool {
     name: "jdec",
     summary: "Disassemble class files to jcod; `-` is standard input",
     flags: &[("-g", "Write out every count and length, and give file offsets in the comments")],

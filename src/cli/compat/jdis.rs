@@ -19,7 +19,7 @@ use crate::lang::jasm::{self, Style};
 use crate::limits;
 use crate::text::print::Print;
 
-const TOOL: Tool = Tool {
+pub(super) const TOOL: Tool = Tool {
     name: "jdis",
     summary: "Disassemble class files to jasm that AsmTools reads; `-` is standard input",
     flags: &[

@@ -11,18 +11,19 @@ use crate::cli::run::input::{self, Input};
 use crate::cli::run::output::{Destination, Output};
 use crate::cli::run::session::{Buffers, Session};
 use crate::cli::run::transcript::{Failure, Result, Transcript};
-use crate::lang::{AssembleOptions, DisassembleOptions, Language, ccode};
+use crate::lang::jasm::DisassembleOptions;
+use crate::lang::{AssembleOptions, Language, ccode};
 use crate::text::Compatibility;
 
-const NAME: &str = "vmtt";
+pub(super) const NAME: &str = "vmtt";
 const SUMMARY: &str = "Assemble and disassemble ccode or jasm; a flag's value follows it without a space";
 
-const FLAGS: &[Flag] = &[
+pub(super) const FLAGS: &[Flag] = &[
     ("-C", "Assemble ccode [default for a directory, and for a file other than .class and .jasm]"),
     ("-E[asm|bin]", "Disassemble to ccode, with code as instructions or as bytes [default for .class]"),
     ("-A", "Assemble jasm [default for .jasm]"),
     ("-D", "Disassemble to jasm"),
-    ("-dDIR", "Write files straight into DIR [default: beside their inputs]"),
+    ("-dDIR", "Write all files into DIR, without subdirectories [default: beside their inputs]"),
     ("-oFILE", "Write the one output to FILE"),
     ("-r", "Search directories recursively"),
     ("-x.EXT[.EXT]...", "Take the files with these extensions from directories"),

@@ -82,6 +82,7 @@ impl Restoration {
             }
         }
         self.wrapping = self.wrapping.take().or(layout.take_wrapping(&orders));
+        self.lines.reserve(layout.lines.len());
         self.lines.extend(orders.into_iter().zip(layout.lines).filter_map(|(order, line)| Some((order?, line))));
     }
 

@@ -9,6 +9,7 @@ use crate::archive::error::{self, Flaw, within_class_limit, within_limit};
 use crate::archive::{Archive, Entry, name, storage};
 use crate::cli::run::argument::{Argument, Opener};
 use crate::cli::run::class_path::ClassPathArgs;
+use crate::cli::run::output::regular_file;
 use crate::cli::run::parallel;
 use crate::cli::run::session::Session;
 use crate::cli::run::transcript::{Failure, Result, Transcript};
@@ -137,6 +138,15 @@ impl Input {
     /// Whether the name is that of a class file.
     pub fn is_class(&self) -> bool {
         self.entry().map_or_else(|| name::has_extension(self.name(), &["class"]), |(_, entry)| entry.is_class())
+    }
+
+    /// Whether the content can be fetched a second time, which that of a pipe cannot.
+    pub fn can_be_read_again(&self) -> bool {
+        match &self.source {
+            Source::File(path) => regular_file(path).is_some(),
+            Source::Loaded(_) => false,
+            Source::Entry(..) => true,
+        }
     }
 
     pub fn is_directory(&self) -> bool {

@@ -1,19 +1,30 @@
 //! The steps of `asm` that need every class of the run before any is written: computing frames, and verifying.
 
-use std::path::Path;
+mod exports;
+mod ruling;
+mod waiting;
 
+use std::borrow::Cow;
+use std::mem::ManuallyDrop;
+use std::path::Path;
+use std::sync::Mutex;
+
+use self::ruling::{Ruling, Verified};
+use self::waiting::Waiting;
+use crate::archive::rebuild::shelf::Shelf;
 use crate::archive::{Application, Definition};
 use crate::cli::commands::asm::Unit;
 use crate::cli::run::class_path::ClassPathArgs;
+use crate::cli::run::input::Input;
 use crate::cli::run::jvm::JvmArgs;
 use crate::cli::run::link::{LinkArgs, Linking};
 use crate::cli::run::lookup::{Assembled, Parts, Verifiers, Views};
+use crate::cli::run::parallel::lock;
 use crate::cli::run::session::Session;
-use crate::cli::run::transcript::{Failure, Result};
+use crate::cli::run::transcript::{Failure, Result, Transcript};
 use crate::lang::AssembleOptions;
-use crate::link::LinkReport;
-use crate::text::{AssembledClass, Diagnostic, Severity};
-use crate::verify::{Finding, Framed, Options, Verdict};
+use crate::limits;
+use crate::verify::Options;
 
 #[derive(clap::Args)]
 pub(crate) struct JudgeArgs {
@@ -39,15 +50,25 @@ enum Frames {
     Compute,
 }
 
-/// What becomes of one class.
-enum Fate {
-    Kept,
-    Replaced(Vec<u8>),
-    Dropped,
-}
+/// The steps of `asm` before and after the judging.
+pub(crate) trait Assembler<'a>: Sync {
+    /// Assembles a source, which may be read into `buffer`. Any other input is dealt with at once, and gives no unit.
+    fn take<'t>(
+        &self,
+        input: &'a Input,
+        options: AssembleOptions,
+        buffer: &'t mut Vec<u8>,
+        report: &mut Transcript,
+    ) -> Option<Unit<'a, 't>>
+    where
+        'a: 't;
 
-/// What becomes of the classes of one source, and what there is to say about them.
-type Outcome = (Vec<Fate>, Vec<Diagnostic>);
+    /// Reads and assembles a source that has been taken before.
+    fn assemble_again(&self, input: &'a Input, options: AssembleOptions) -> Result<Unit<'a, 'a>>;
+
+    /// Shows the unit's diagnostics and writes its classes.
+    fn deliver(&self, unit: Unit<'a, '_>, report: &mut Transcript);
+}
 
 impl JudgeArgs {
     /// If not, each source's classes are written as soon as they are assembled.
@@ -68,140 +89,174 @@ impl JudgeArgs {
         Ok(())
     }
 
-    pub fn assemble_options(&self) -> AssembleOptions {
-        let frames_follow = self.frames == Frames::Compute;
-        AssembleOptions { origins: self.is_wanted(), frames_follow, ..AssembleOptions::default() }
+    fn assemble_options(&self) -> AssembleOptions {
+        AssembleOptions { frames_follow: self.frames == Frames::Compute, ..AssembleOptions::default() }
     }
 
-    /// May change or remove the units' classes, and add diagnostics. Those are shown afterwards, with the assembler's.
+    /// Assembles all sources, and then delivers each with its classes changed or removed, and its findings added.
     /// `updated` is the archive that the classes are bound for, whose own classes they may need.
-    pub fn run(&self, units: &mut [Unit], updated: Option<&Path>, session: &Session) -> Result {
-        let outcomes = self.judge_all(units, updated, session)?;
-        let mut outcomes = outcomes.into_iter();
-        for unit in units {
-            // A run that was cut short has no outcome for the last units, which must then not be written.
-            let (fates, diagnostics) = outcomes.next().unwrap_or_default();
-            let mut fates = fates.into_iter();
-            unit.assembly.classes.retain_mut(|class| match fates.next().unwrap_or(Fate::Dropped) {
-                Fate::Kept => true,
-                Fate::Replaced(bytes) => {
-                    class.bytes = bytes;
-                    true
-                }
-                Fate::Dropped => false,
+    pub fn run<'a>(
+        &self,
+        inputs: &'a [Input],
+        assembler: &impl Assembler<'a>,
+        updated: Option<&Path>,
+        session: &Session,
+    ) -> Result {
+        let shelf = Shelf::new(limits::WAITING_CLASSES);
+        // The process is about to end, and freeing these piece by piece would only delay that.
+        let sources = ManuallyDrop::new(self.assemble_all(inputs, assembler, &shelf, session));
+        let mut jdk = self.class_path.open_jdk(session)?;
+        let mut options = self.jvm.options_for(jdk.as_ref(), session);
+        self.link.choose_api(&mut jdk, options.release, session);
+        let mut parts = Parts::default();
+        let assembled: Vec<_> =
+            sources.iter().flat_map(|source| parts.add_units(std::slice::from_ref(&source.unit))).collect();
+        updated.into_iter().for_each(|path| parts.add_homes_along(path));
+        let arguments = sources.chunk_by(|a, b| a.unit.input.is_beside(b.unit.input));
+        arguments.for_each(|sources| parts.add_surroundings(sources[0].unit.input));
+        let builder = parts.builder.jdk(jdk).release(options.release);
+        let mut application = ManuallyDrop::new(self.class_path.complete(builder, session));
+
+        let deliver = |source: &Waiting<'a>, rulings: Vec<Ruling>, report: &mut Transcript| {
+            let again = |input| assembler.assemble_again(input, self.assemble_options().with_origins());
+            if let Some(unit) = report.check(ruling::conclude(source, rulings, again)) {
+                assembler.deliver(unit, report);
+            }
+        };
+        if self.verify {
+            options.exports.extend(exports::of_manifests(sources.iter().map(|source| source.unit.input), updated));
+            let rulings = self.verify_all(&assembled, &mut application, options, session)?;
+            let work: Vec<_> = sources.iter().zip(rulings.into_iter().map(Mutex::new)).collect();
+            session.each(&work, |(source, rulings), _, report| {
+                deliver(source, std::mem::take(&mut lock(rulings)), report);
             });
-            unit.assembly.diagnostics.extend(diagnostics);
+            return Ok(());
         }
+        let views = Views::new();
+        let verifiers = Verifiers::new(&application, &views, options);
+        let work: Vec<_> = sources.iter().zip(&assembled).collect();
+        session.each(&work, |&(source, assembled), _, report| {
+            if let Some(classes) = report.check(source.classes(&shelf)) {
+                let placed = classes.into_iter().zip(assembled.classes(&application));
+                let rulings = placed.map(|(bytes, (_, definition))| with_frames(bytes, &definition, &verifiers));
+                deliver(source, rulings.collect(), report);
+            }
+        });
         Ok(())
     }
 
-    fn judge_all(&self, units: &[Unit], updated: Option<&Path>, session: &Session) -> Result<Vec<Outcome>> {
-        let mut jdk = self.class_path.open_jdk(session)?;
-        let options = self.jvm.options_for(jdk.as_ref(), session);
-        self.link.choose_api(&mut jdk, options.release, session);
-        let mut parts = Parts::default();
-        let assembled = parts.add_units(units);
-        updated.into_iter().for_each(|path| parts.add_homes_along(path));
-        units.iter().for_each(|unit| parts.add_surroundings(unit.input));
-        let mut application = self.class_path.complete(parts.builder.jdk(jdk).release(options.release), session);
+    fn assemble_all<'a>(
+        &self,
+        inputs: &'a [Input],
+        assembler: &impl Assembler<'a>,
+        shelf: &Shelf,
+        session: &Session,
+    ) -> Vec<Waiting<'a>> {
+        let sources = session.map(inputs, |input, buffers, report| {
+            let options = AssembleOptions { origins: !input.can_be_read_again(), ..self.assemble_options() };
+            let mut source = Waiting::new(assembler.take(input, options, &mut buffers.input, report)?);
+            // The verifier reads the members and the code of other classes too.
+            if !self.verify {
+                source.shelve(shelf);
+            }
+            Some(source)
+        });
+        sources.into_iter().flatten().collect()
+    }
 
+    /// The rulings on each source's classes, or none at all if the run is cut short.
+    fn verify_all<'w>(
+        &self,
+        sources: &[Assembled<'w>],
+        application: &mut Application,
+        options: Options,
+        session: &Session,
+    ) -> Result<Vec<Vec<Ruling<'w>>>> {
         // A class links only if its supertypes do, so all get their frames before any is verified.
-        let mut framed = Vec::new();
-        if self.frames == Frames::Compute {
-            framed = compute_frames(&assembled, &application, &options, session);
-        }
-        for (source, classes) in assembled.iter().zip(&framed).filter(|_| self.verify) {
-            for (number, bytes) in (source.first..).zip(classes.iter().map(|framed| framed.bytes.clone())) {
-                bytes.into_iter().for_each(|bytes| application.replace(number, bytes));
+        let mut rulings = self.frame_all(sources, application, &options, session);
+        for (number, ruling) in numbered(sources, &mut rulings) {
+            if let Some(bytes) = ruling.framed.as_ref().and_then(|framed| framed.bytes.clone()) {
+                application.replace(number, bytes);
             }
         }
         let views = Views::new();
-        let linking = self.link.start(&application, &views, &options)?;
-        let verifiers = Verifiers::new(&application, &views, options);
-        let mut judged = Vec::new();
-        if self.verify {
-            let work: Vec<_> = assembled.iter().enumerate().collect();
-            judged = session.map(&work, |&(number, source), _, _| {
-                let mut framed = framed.get(number).into_iter().flatten();
-                let check = |(class, definition): (&AssembledClass, Definition)| {
-                    let bytes = framed.next().map_or(Some(&class.bytes), |framed| framed.bytes.as_ref())?;
-                    verifiers.check(linking.as_ref(), &definition, bytes)
-                };
-                source.classes(&application).map(check).collect()
-            });
-        }
+        let linking = self.link.start(application, &views, &options)?;
+        let verifiers = Verifiers::new(application, &views, options);
+        let work: Vec<_> = sources.iter().zip(&rulings).collect();
+        let verdicts = session.map(&work, |&(source, rulings), _, _| {
+            let verify = |(ruling, (_, definition)): (&Ruling, _)| {
+                let Some(bytes) = ruling.class() else { return Verified::No };
+                let report = verifiers.check(linking.as_ref(), &definition, bytes);
+                report.map_or(Verified::TooNew, |report| Verified::Yes(report.into()))
+            };
+            rulings.iter().zip(source.classes(application)).map(verify).collect::<Vec<_>>()
+        });
         if session.has_ended() {
             return Ok(Vec::new());
         }
+        for (ruling, verified) in rulings.iter_mut().flatten().zip(verdicts.into_iter().flatten()) {
+            ruling.verified = verified;
+        }
         if let Some(linking) = &linking {
-            finish_linking(linking, &assembled, &mut judged, session);
+            finish_linking(linking, numbered(sources, &mut rulings), session);
         }
-        let mut framed = framed.into_iter().flatten();
-        let mut judged = judged.into_iter().flatten();
-        let outcome = |source: &Assembled| {
-            let mut diagnostics = Vec::new();
-            let judge = |class| self.judge(class, framed.next(), judged.next().flatten(), &mut diagnostics);
-            (source.unit.assembly.classes.iter().map(judge).collect(), diagnostics)
-        };
-        Ok(assembled.iter().map(outcome).collect())
+        Ok(rulings)
     }
 
-    fn judge(
+    /// A ruling for each class of each source, with computed frames if those are wanted.
+    fn frame_all<'w>(
         &self,
-        class: &AssembledClass,
-        framed: Option<Framed>,
-        judged: Option<LinkReport>,
-        diagnostics: &mut Vec<Diagnostic>,
-    ) -> Fate {
-        if self.verify && judged.is_none() && framed.as_ref().is_none_or(|framed| framed.bytes.is_some()) {
-            let message = "this class is for a later Java release than --release names, so it is not verified";
-            diagnostics.push(Diagnostic::new(Severity::Note, class.span, message));
-        }
-        let verified = judged.as_ref().map(LinkReport::findings).unwrap_or_default();
-
-        // What computation only warns of, the verifier may find too, and it has the last word.
-        let is_repeated = |finding: &Finding| {
-            verified.iter().any(|other| {
-                (other.rule, &other.method, other.offset) == (finding.rule, &finding.method, finding.offset)
-            })
-        };
-        for finding in framed.iter().flat_map(|framed| &framed.findings).filter(|finding| !is_repeated(finding)) {
-            diagnostics.push(finding.to_diagnostic(finding.span_in(class)));
-        }
-        for finding in &verified {
-            let offset = framed.as_ref().map_or(finding.file_offset, |it| it.original_offset(finding.file_offset));
-            diagnostics.push(finding.to_diagnostic(finding.span_at(class, offset)));
-        }
-
-        match framed {
-            _ if judged.is_some_and(|judged| judged.verdict() == Verdict::Rejected) => Fate::Dropped,
-            Some(framed) => framed.bytes.map_or(Fate::Dropped, Fate::Replaced),
-            None => Fate::Kept,
-        }
+        sources: &[Assembled<'w>],
+        application: &Application,
+        options: &Options,
+        session: &Session,
+    ) -> Vec<Vec<Ruling<'w>>> {
+        let views = Views::new();
+        let verifiers = Verifiers::new(application, &views, options.clone());
+        session.map(sources, |source, _, _| {
+            let rulings = source.classes(application).map(|(class, definition)| match self.frames {
+                Frames::Keep => Ruling::new(Cow::from(&class.bytes)),
+                Frames::Compute => with_frames(Cow::from(&class.bytes), &definition, &verifiers),
+            });
+            rulings.collect()
+        })
     }
 }
 
-/// Makes the problems of each source's classes final.
-fn finish_linking(linking: &Linking, sources: &[Assembled], judged: &mut [Vec<Option<LinkReport>>], session: &Session) {
-    let numbered = sources.iter().zip(judged).flat_map(|(source, classes)| (source.first..).zip(classes));
-    let mut slots: Vec<_> = numbered.filter(|(_, slot)| slot.is_some()).collect();
-    let files = slots.iter_mut().filter_map(|(number, slot)| Some(linking.audit.file(*number, slot.take()?)));
-    let linked = linking.finish(files.collect(), session);
-    slots.into_iter().zip(linked.files).for_each(|((_, slot), file)| *slot = Some(file.report));
+fn with_frames<'w>(class: Cow<'w, [u8]>, definition: &Definition, verifiers: &Verifiers) -> Ruling<'w> {
+    let path = definition.container().as_os_str().as_encoded_bytes();
+    // The view depends on the class's name, which is quicker to find in an outline.
+    let named = definition.read().unwrap_or(Cow::Borrowed(&class));
+    let view = verifiers.application.view_at_compile_time(path, &named);
+    Ruling { framed: Some(verifiers.for_view(view).compute_frames(&class)), ..Ruling::new(class) }
 }
 
-/// The classes of each source with their frames.
-fn compute_frames(
+/// Each ruling with the number that its class has in the application.
+fn numbered<'r, 'w>(
     sources: &[Assembled],
-    application: &Application,
-    options: &Options,
+    rulings: &'r mut [Vec<Ruling<'w>>],
+) -> impl Iterator<Item = (u32, &'r mut Ruling<'w>)> {
+    sources.iter().zip(rulings).flat_map(|(source, rulings)| (source.first..).zip(rulings))
+}
+
+/// Makes the problems of each class final.
+fn finish_linking<'r, 'w: 'r>(
+    linking: &Linking,
+    rulings: impl Iterator<Item = (u32, &'r mut Ruling<'w>)>,
     session: &Session,
-) -> Vec<Vec<Framed>> {
-    let views = Views::new();
-    let verifiers = Verifiers::new(application, &views, options.clone());
-    let compute = |(class, definition): (&AssembledClass, Definition)| {
-        let path = definition.container().as_os_str().as_encoded_bytes();
-        verifiers.for_view(application.view_at_compile_time(path, &class.bytes)).compute_frames(&class.bytes)
-    };
-    session.map(sources, |source, _, _| source.classes(application).map(compute).collect())
+) {
+    let mut files = Vec::new();
+    let mut verified = Vec::new();
+    for (number, ruling) in rulings {
+        match std::mem::replace(&mut ruling.verified, Verified::No) {
+            Verified::Yes(report) => {
+                files.push(linking.audit.file(number, *report));
+                verified.push(ruling);
+            }
+            other => ruling.verified = other,
+        }
+    }
+    for (ruling, file) in verified.into_iter().zip(linking.finish(files, session).files) {
+        ruling.verified = Verified::Yes(file.report.into());
+    }
 }

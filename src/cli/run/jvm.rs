@@ -23,13 +23,12 @@ impl JvmArgs {
         self.release.is_some() || self.enable_preview || !self.add_exports.is_empty()
     }
 
-    /// The verifier's options, given the JDK in use. Warns of a release whose rules are not known.
+    /// The verifier's options, given the JDK in use. Warns of a release whose rules are not known, and of
+    /// exports that miss.
     pub fn options_for(&self, jdk: Option<&Jdk>, session: &Session) -> Options {
-        let newer_jdk = || jdk?.release().filter(|&release| release > Options::DEFAULT_RELEASE);
-        let release = self.release.or_else(newer_jdk).unwrap_or(Options::DEFAULT_RELEASE);
-        let newest = Options::NEWEST_RELEASE;
-        if release > newest {
-            let message = format!("the rules of Java {release} are not known; classes are judged by those of {newest}");
+        let release = self.release.unwrap_or_else(|| Options::release_with(jdk));
+        let about_exports = self.add_exports.iter().filter_map(|export| export.warning_with(jdk?));
+        for message in Options::warning_about(release).into_iter().chain(about_exports) {
             session.report(|report| report.warn(message));
         }
         Options { release, enable_preview: self.enable_preview, strict: false, exports: self.add_exports.clone() }

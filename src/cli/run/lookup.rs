@@ -16,7 +16,7 @@ use crate::cli::run::link::Linking;
 use crate::cli::run::parallel::lock;
 use crate::link::LinkReport;
 use crate::text::AssembledClass;
-use crate::verify::{Finding, Options, Report, Rule, Verdict, Verifier};
+use crate::verify::{Finding, Options, Report, Rule, Verdict, Verifier, needed};
 
 /// The inputs of an application. Each archive that they lie in is added once.
 #[derive(Default)]
@@ -125,15 +125,19 @@ impl<'a, 'v> Verifiers<'a, 'v> {
         let name = file.name().map_or_else(|| self.application.likely_name(class), mutf8::decode_lossy);
         let view = self.application.view_of(class, &name)?;
         let verifier = self.for_view(view);
-        let mut report = verifier.verify_parsed(bytes, &file, damage, &verifier.hierarchy.header_of(&file));
+        let mut header = verifier.hierarchy.header_of(&file);
+        let is_for_subtypes = header.is(flags::ABSTRACT | flags::INTERFACE);
+        // Finding this out takes a search, which pays only where the verifier has a use for the answer.
+        header.is_of_source = (is_for_subtypes || needed::is_trusted(&header))
+            && view.rivals_of(&name, class).next().is_some_and(|first| first.is_same_file(class));
+        let mut report = verifier.verify_parsed(bytes, &file, damage, &header);
 
         // Such a class is likely to be needed as a supertype, and need then not be read and verified again.
-        let is_for_subtypes = file.flags & (flags::ABSTRACT | flags::INTERFACE) != 0;
-        let is_taken = || view.definitions_given(&name, class).next().is_some_and(|first| first.is_same_file(class));
-        if let Some(name) = file.name().filter(|_| report.verdict == Verdict::Ok && is_for_subtypes && is_taken())
-            && verifier.hierarchy.adopt(name, &file).is_ok()
+        if let Some(name) =
+            file.name().filter(|_| report.verdict == Verdict::Ok && is_for_subtypes && header.is_of_source)
+            && let Ok(number) = verifier.hierarchy.adopt(name, || header)
         {
-            verifier.note_sound(name);
+            needed::note_sound(verifier.hierarchy.numbered(number));
         }
         self.judge_place(class, bytes, &mut report);
         Some(report)

@@ -2,6 +2,7 @@
 
 pub(crate) mod argument;
 pub(crate) mod class_path;
+pub(crate) mod document;
 pub(crate) mod entry_order;
 pub(crate) mod format;
 pub(crate) mod inferred;

@@ -6,9 +6,10 @@ use std::ops::ControlFlow;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread;
 
-/// Threads stop taking new items while this many results, or this many bytes of them, wait for an earlier one.
+use crate::limits::{LARGE_INPUT, WAITING_BYTES};
+
+/// Threads stop taking new items while this many results wait for an earlier one.
 const WAITING_RESULTS: usize = 1024;
-const WAITING_BYTES: usize = 8 << 20;
 
 /// As much as the main thread has on Linux and macOS, so that the nesting limit means the same on each.
 const STACK_SIZE: usize = 8 << 20;
@@ -16,9 +17,6 @@ const STACK_SIZE: usize = 8 << 20;
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
-
-/// Inputs of this size are worked on one at a time, so that the threads do not multiply the memory that they take.
-const LARGE_INPUT: usize = 2 << 20;
 
 thread_local! {
     /// `Some` while the thread works on an item, and within that, its turn at large inputs if it has one.
@@ -87,7 +85,7 @@ fn within_file_limit(threads: usize) -> usize {
     use rustix::process::{Resource, getrlimit};
 
     /// The archives, and some for the standard streams, an output and what the process has inherited.
-    const SHARED_FILES: usize = crate::archive::storage::shared_file::MOST_OPEN + 16;
+    const SHARED_FILES: usize = crate::limits::OPEN_ARCHIVES + 16;
     /// An input, an output and its directory.
     const FILES_OF_A_THREAD: usize = 3;
     let limit = getrlimit(Resource::Nofile).current.and_then(|limit| usize::try_from(limit).ok());

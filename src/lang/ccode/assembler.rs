@@ -6,28 +6,35 @@ use super::lexer::{self, Kind, Token};
 use super::piece::Piece;
 use crate::classfile::ClassFile;
 use crate::classfile::spec::schema::Layout;
+use crate::lang::index::ClassText;
 use crate::limits;
 use crate::text::listing::own_path;
 use crate::text::messages::{self, Messages};
 use crate::text::print::displayable;
 use crate::text::{AssembledClass, Assembly, Diagnostic, Span, scan};
 
-pub(super) fn assemble(source: &[u8], options: &AssembleOptions) -> Assembly {
-    let mut assembler = Assembler::run(source, options, MissingCounts::first_try(options.compatibility));
+pub(super) fn assemble(source: &[u8], options: &AssembleOptions, index: Option<&mut Vec<ClassText>>) -> Assembly {
+    let run = |missing_counts| Assembler::run(source, options, missing_counts, index.is_some().then(Box::default));
+    let mut assembler = run(MissingCounts::first_try(options.compatibility));
     while let Some(missing_counts) = assembler.counts.second_thoughts(assembler.dialect) {
-        assembler = Assembler::run(source, options, missing_counts);
+        assembler = run(missing_counts);
     }
-    let Assembler { out: bytes, origins, path, name_span, mut messages, .. } = assembler;
+    let Assembler { out: bytes, origins, path, name_span, mut messages, index: text, .. } = assembler;
     if bytes.len() > limits::OUTPUT_SIZE {
         messages.report(messages::too_large(name_span));
     }
     if messages.errors() == 0 {
         messages.report_doubts();
     }
-    let class = (messages.errors() == 0).then(|| {
+    let class = (messages.errors() == 0 || index.is_some()).then(|| {
         let path = path.or_else(|| own_path(&ClassFile::salvage(&bytes).0));
         AssembledClass { path, bytes, span: name_span, origins: origins.unwrap_or_default() }
     });
+    if let (Some(index), Some(mut text), Some(class)) = (index, text, &class) {
+        let errors: Vec<_> = messages.error_spans().collect();
+        text.describe_bytes(source, Span::new(0, source.len()), class, &errors);
+        index.push(*text);
+    }
     Assembly { classes: class.into_iter().collect(), diagnostics: messages.into_sorted() }
 }
 
@@ -70,10 +77,16 @@ pub(super) struct Assembler<'a> {
     brace_surplus: Option<isize>,
     pub path: Option<String>,
     pub name_span: Span,
+    pub index: Option<Box<ClassText>>,
 }
 
 impl<'a> Assembler<'a> {
-    fn run(source: &'a [u8], options: &AssembleOptions, missing_counts: MissingCounts) -> Self {
+    fn run(
+        source: &'a [u8],
+        options: &AssembleOptions,
+        missing_counts: MissingCounts,
+        index: Option<Box<ClassText>>,
+    ) -> Self {
         let token = lexer::token(source, 0);
         let mut assembler = Self {
             source,
@@ -94,6 +107,7 @@ impl<'a> Assembler<'a> {
             brace_surplus: None,
             path: None,
             name_span: token.span(),
+            index,
         };
         match token.kind {
             Kind::End => assembler.report(Diagnostic::error(token.span(), "the source describes no class")),
@@ -276,7 +290,11 @@ impl<'a> Assembler<'a> {
             self.unclosed(open);
             return true;
         }
-        self.eat(b'}')
+        let closes = self.eat(b'}');
+        if closes && let Some(index) = &mut self.index {
+            index.block(self.source, open, self.previous_end);
+        }
+        closes
     }
 
     #[cold]

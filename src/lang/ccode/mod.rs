@@ -29,6 +29,7 @@ mod printer;
 mod spelling;
 mod value;
 
+use super::index::ClassText;
 use crate::text::{Assembly, Compatibility, print};
 
 /// How [`assemble`] works.
@@ -92,8 +93,11 @@ impl DisassembleOptions {
 
 /// Assembles a ccode source in either dialect. It describes one class.
 pub fn assemble(source: impl AsRef<[u8]>, options: &AssembleOptions) -> Assembly {
-    let source = source.as_ref();
-    Assembly::refuse_oversized(source).unwrap_or_else(|| assembler::assemble(source, options))
+    read(source.as_ref(), options, None)
+}
+
+pub(super) fn read(source: &[u8], options: &AssembleOptions, index: Option<&mut Vec<ClassText>>) -> Assembly {
+    Assembly::refuse_oversized(source).unwrap_or_else(|| assembler::assemble(source, options, index))
 }
 
 /// Appends UTF-8 text in VMTT's dialect to `out` that assembles to exactly `class`, whatever those bytes are.

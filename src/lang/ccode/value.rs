@@ -24,6 +24,9 @@ impl<'a> Assembler<'a> {
     /// Writes a number in `size` bytes, up to four, and returns it as unsigned.
     #[inline]
     pub fn put(&mut self, number: &Token, size: usize) -> i64 {
+        if let Some(index) = &mut self.index {
+            index.note_index(&self.source[number.start..number.end], number.span());
+        }
         let is_too_large =
             number.value >> (size * 8) != 0 && !fits(number.value.into(), size) && !is_sign_extended(number, size);
         let value = if is_too_large { self.cut_number(number, size) } else { number.value };
@@ -43,7 +46,7 @@ impl<'a> Assembler<'a> {
             _ => number.value.clamp(i32::MIN.into(), i32::MAX.into()) as i32,
         };
         let written = low_bytes(int.into(), size);
-        if text.starts_with(b"#") && (int < 0 || number.value != int.into()) {
+        if text.starts_with(b"#") && (int < 0 || number.value != i64::from(int)) {
             self.report(self.size_error(number, size));
         } else {
             self.report_cut(self.size_error(number, size), written);

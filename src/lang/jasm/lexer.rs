@@ -1,7 +1,7 @@
 //! jasm's tokens. No word is reserved: the parser tells keywords from names by where they stand.
 
 use super::number;
-use crate::text::runs::Run;
+use crate::text::runs::{Run, bytes_at};
 use crate::text::{Diagnostic, Span, scan};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -104,48 +104,76 @@ static FIRST_BYTES: [Kind; 256] = {
     kinds
 };
 
-/// How far [`common_token`] looks. In a window of a fixed size, reading needs no checks of bounds.
-const WINDOW: usize = 256;
-/// How much of the window may be the blanks before the token.
-const MOST_BLANKS: usize = 48;
-/// The most digits of a number that [`common_token`] reads. So few cannot overflow an `int`.
-const MOST_DIGITS: usize = 9;
-
-/// The token at or after `from` if it is of the usual sort: plain, short, and preceded by nothing but spaces and at
-/// most one line break. Otherwise [`token_at`] must read it.
+/// The end and the value of a decimal number of up to seven digits at `start`, and the byte after it.
+/// All digits are read at once, since a loop would stop at a place that no processor can foresee.
 #[inline(always)]
-pub(super) fn common_token(source: &[u8], from: usize) -> Option<Token> {
-    let window: &[u8; WINDOW] = source.get(from..)?.first_chunk()?;
-    let byte = |at: usize| window[at % window.len()];
-    let start = Run::Spaces.end_before_tail(&window[..MOST_BLANKS], usize::from(window[0] == b'\n')).ok()?;
-    let kind = FIRST_BYTES[usize::from(byte(start))];
-    let (end, value) = match kind {
-        Kind::Word => {
-            let end = Run::Path.end_before_tail(window, start).ok()?;
-            (matches!(byte(end), b' ' | b';' | b':' | b'.' | b',' | b'\n').then_some(end)?, 0)
-        }
-        Kind::PlainString => {
-            let end = Run::Plain.end_before_tail(window, start + 1).ok()?;
-            ((byte(end) == b'"').then_some(end + 1)?, 0)
-        }
-        Kind::Int | Kind::Index => {
-            let first = start + usize::from(kind == Kind::Index);
-            let mut end = first;
-            let mut value = 0;
-            while byte(end).is_ascii_digit() && end < first + MOST_DIGITS {
-                value = value * 10 + i64::from(byte(end) - b'0');
-                end += 1;
+fn short_decimal(source: &[u8], start: usize) -> Option<(usize, i64, u8)> {
+    const EACH_BYTE: u64 = u64::MAX / u8::MAX as u64;
+    let bytes = u64::from_le_bytes(*bytes_at(source, start)?);
+    if !(bytes as u8).is_ascii_digit() {
+        return None;
+    }
+    let digits = bytes ^ (EACH_BYTE * u64::from(b'0'));
+    // The high bit is set in each byte that is 10 or more.
+    let others = (digits.wrapping_add(EACH_BYTE * (0x80 - 10)) | digits) & (EACH_BYTE * 0x80);
+    let length = others.trailing_zeros() / u8::BITS;
+    let is_octal = (digits as u8 == 0) & (length > 1);
+    if others == 0 || is_octal {
+        return None;
+    }
+    // With zeros in front to make eight digits, neighbours are joined to pairs, to fours, and to one number.
+    let digits = digits << (u64::BITS - length * u8::BITS);
+    let pairs = digits.wrapping_mul(10).wrapping_add(digits >> 8) & 0x00FF_00FF_00FF_00FF;
+    let fours = pairs.wrapping_mul(100).wrapping_add(pairs >> 16) & 0x0000_FFFF_0000_FFFF;
+    let value = fours.wrapping_mul(10_000).wrapping_add(fours >> 32) as u32;
+    Some((start + length as usize, value.into(), (bytes >> (length * u8::BITS)) as u8))
+}
+
+/// The number at `start`, if it is of the usual sort and `next` follows it directly.
+#[inline(always)]
+pub(super) fn number_before(source: &[u8], start: usize, next: u8) -> Option<Token> {
+    let (end, value, found) = short_decimal(source, start)?;
+    (found == next).then_some(Token { kind: Kind::Int, start: start as u32, end: end as u32, value })
+}
+
+/// The token at `start`, if it is a mark that no other byte can continue.
+#[inline(always)]
+pub(super) fn mark_at(source: &[u8], start: u32) -> Option<Token> {
+    let kind = FIRST_BYTES[usize::from(*source.get(start as usize)?)];
+    matches!(kind, Kind::Colon | Kind::Semicolon | Kind::Comma).then_some(Token {
+        kind,
+        start,
+        end: start + 1,
+        value: 0,
+    })
+}
+
+/// The token at `start` if it is of the usual sort, and not among the source's last bytes.
+/// Otherwise [`token_at`] must read it.
+#[inline(always)]
+pub(super) fn common_token(source: &[u8], start: usize) -> Option<Token> {
+    let ends_token = |byte: u8| matches!(byte, b' ' | b';' | b':' | b',' | b'\n');
+    let kind = FIRST_BYTES[usize::from(*source.get(start)?)];
+    let (end, value) = if kind == Kind::Word {
+        let end = Run::Path.end_before_tail(source, start).ok()?;
+        let next = *source.get(end)?;
+        (ends_token(next) || next == b'.').then_some((end, 0))?
+    } else {
+        match kind {
+            Kind::PlainString => {
+                let end = Run::Plain.end_before_tail(source, start + 1).ok()?;
+                (*source.get(end)? == b'"').then_some((end + 1, 0))?
             }
-            let is_whole =
-                matches!(byte(end), b' ' | b';' | b':' | b',' | b'\n') || kind == Kind::Index && byte(end) == b'.';
-            let is_octal = byte(first) == b'0' && end > first + 1;
-            (is_whole && end > first && !is_octal).then_some((end, value))?
+            Kind::Int | Kind::Index => {
+                let (end, value, next) = short_decimal(source, start + usize::from(kind == Kind::Index))?;
+                (ends_token(next) || kind == Kind::Index && next == b'.').then_some((end, value))?
+            }
+            Kind::Invalid => return None,
+            Kind::Dot if source.get(start + 1)?.is_ascii_digit() => return None,
+            _ => (start + 1, 0),
         }
-        Kind::Invalid => return None,
-        Kind::Dot if byte(start + 1).is_ascii_digit() => return None,
-        _ => (start + 1, 0),
     };
-    Some(Token { kind, start: (from + start) as u32, end: (from + end) as u32, value })
+    Some(Token { kind, start: start as u32, end: end as u32, value })
 }
 
 /// The token that starts at or after `from`.

@@ -25,17 +25,25 @@ mod options;
 mod pattern;
 mod syntax;
 
+use super::index::ClassText;
 use crate::text::{Assembly, print};
 
+#[cfg(feature = "lsp")]
+pub(super) use asm::vocabulary::{spelling, vocabulary};
 pub(crate) use dis::style;
 pub use dis::style::Style;
 pub use options::{AssembleOptions, DisassembleOptions, InstructionNote};
 pub use pattern::MethodPattern;
+#[cfg(feature = "lsp")]
+pub(crate) use syntax::{frame_word, item_word};
 
 /// Assembles each class of a jasm source.
 pub fn assemble(source: impl AsRef<[u8]>, options: &AssembleOptions) -> Assembly {
-    let source = source.as_ref();
-    Assembly::refuse_oversized(source).unwrap_or_else(|| asm::assemble(source, options))
+    read(source.as_ref(), options, None)
+}
+
+pub(super) fn read(source: &[u8], options: &AssembleOptions, index: Option<&mut Vec<ClassText>>) -> Assembly {
+    Assembly::refuse_oversized(source).unwrap_or_else(|| asm::assemble(source, options, index))
 }
 
 /// Appends UTF-8 text to `out` that assembles to a class with the meaning of `class`, whatever those bytes are.

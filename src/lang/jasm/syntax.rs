@@ -42,7 +42,7 @@ macro_rules! words {
         }
 
         #[inline]
-        pub(super) fn $print(value: $type) -> &'static str {
+        pub(crate) fn $print(value: $type) -> &'static str {
             $(if value == $value {
                 return $word;
             })*
@@ -90,6 +90,9 @@ words! {
 /// What `append` stands for, until the `locals_map` that follows gives its count.
 pub(super) const UNCOUNTED_APPEND: FrameKind = FrameKind::Append(0);
 
+/// The frame type that wraps another one.
+pub(super) const EARLY_LARVAL_WORD: &str = "early_larval";
+
 words! {
     /// The frame types.
     frame_named frame_word FrameKind {
@@ -102,7 +105,6 @@ words! {
         FrameKind::Chop(3) => "chop3",
         FrameKind::SameExtended => "same_ex" "same_frame_extended",
         FrameKind::Stack1Extended => "stack1_ex" "same_locals_1_stack_item_extended",
-        FrameKind::EarlyLarval => "early_larval",
     }
 }
 

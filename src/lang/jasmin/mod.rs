@@ -17,6 +17,7 @@
 
 // `lexer` and `parse` make the tree of `syntax`, and know nothing of `emit`, which uses only the public builder.
 mod emit;
+mod indexer;
 mod lexer;
 mod number;
 mod options;
@@ -24,24 +25,36 @@ mod parse;
 mod recognise;
 mod syntax;
 
-use crate::text::Assembly;
+use super::index::ClassText;
 use crate::text::messages::Messages;
+use crate::text::{Assembly, Span};
 
 pub use options::{AssembleOptions, Files};
+#[cfg(feature = "lsp")]
+pub(super) use parse::vocabulary::{spelling, vocabulary};
 pub(crate) use recognise::{could_be_jasmin, is_jasmin};
 
 /// Assembles the class of a Jasmin source.
 pub fn assemble(source: impl AsRef<[u8]>, options: &AssembleOptions) -> Assembly {
-    let source = source.as_ref();
+    read(source.as_ref(), options, None)
+}
+
+pub(super) fn read(source: &[u8], options: &AssembleOptions, index: Option<&mut Vec<ClassText>>) -> Assembly {
     if let Some(refusal) = Assembly::refuse_oversized(source) {
         return refusal;
     }
     let mut messages = Messages::new(options.compatibility);
     let tree = parse::parse(source, &mut messages);
-    let class = emit::emit(&tree, options, &mut messages);
+    let mut class = emit::emit(&tree, |_| false, options, &mut messages);
+    let errors: Vec<_> = messages.error_spans().collect();
     let mut diagnostics = messages.into_sorted();
     if class.is_none() {
         recognise::explain_failure(source, &mut diagnostics);
+    }
+    if let Some(index) = index {
+        let is_faulty = |part: Span| errors.iter().any(|&error| part.contains(error));
+        class = class.or_else(|| emit::emit(&tree, is_faulty, options, &mut Messages::new(options.compatibility)));
+        index.push(indexer::index(source, &tree, class.as_ref(), is_faulty));
     }
     Assembly { classes: class.into_iter().collect(), diagnostics }
 }

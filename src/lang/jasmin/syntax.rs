@@ -51,6 +51,8 @@ pub(super) struct Class<'s> {
 /// What fields and methods have in common.
 #[derive(Debug, Default)]
 pub(super) struct Member<'s> {
+    /// All of its text.
+    pub span: Span,
     pub header: Span,
     pub flags: u16,
     pub name: Name<'s>,
@@ -70,6 +72,8 @@ pub(super) struct Method<'s> {
     pub stack_limit: Option<Spanned<u16>>,
     pub locals_limit: Option<Spanned<u16>>,
     pub body: Vec<Spanned<Statement<'s>>>,
+    /// The empty span before `.end method`, or before what comes in place of that.
+    pub inside_end: Span,
     /// Whether there is a limit, a line, a label or an instruction, after which `.attribute` belongs to the code.
     pub has_begun_code: bool,
 }
@@ -278,6 +282,17 @@ pub(super) enum Inherited {
 pub(super) enum Piece<'s> {
     Bytes(Vec<u8>),
     Offset(Target<'s>),
+}
+
+impl Class<'_> {
+    /// The opcode of the instruction that has this span.
+    pub fn opcode_at(&self, span: Span) -> Option<Opcode> {
+        let method = self.methods.iter().find(|method| method.member.span.contains(span))?;
+        match &method.body.iter().find(|statement| statement.span == span)?.value {
+            Statement::Instruction(instruction) => Some(instruction.opcode),
+            _ => None,
+        }
+    }
 }
 
 impl Method<'_> {

@@ -5,12 +5,13 @@ use rustc_hash::FxHashMap;
 use super::structure::{ATTRIBUTE, COMPONENT, Measure};
 use super::{AssembleOptions, keywords};
 use crate::classfile::mutf8;
+use crate::lang::index::ClassText;
 use crate::limits;
 use crate::text::messages::{self, Messages};
 use crate::text::print::displayable;
 use crate::text::{AssembledClass, Assembly, Diagnostic, Span, scan};
 
-pub(super) fn assemble(source: &[u8], options: &AssembleOptions) -> Assembly {
+pub(super) fn assemble(source: &[u8], options: &AssembleOptions, mut index: Option<&mut Vec<ClassText>>) -> Assembly {
     let mut assembler = Assembler {
         source,
         at: 0,
@@ -25,13 +26,26 @@ pub(super) fn assemble(source: &[u8], options: &AssembleOptions) -> Assembly {
         attribute: None,
         debug_names: None,
         unjoined_until: 0,
+        text: index.is_some().then(Box::default),
     };
     let mut classes = Vec::new();
+    let mut unsound = Vec::new();
     while assembler.next_unit() {
-        match assembler.unit() {
-            Ok(class) if options.keep_faulty || assembler.is_sound() => classes.push(class),
-            Ok(_) => {}
-            Err(Abandon) => assembler.skip_to_header(),
+        let header = assembler.begin_unit();
+        let is_whole = header.is_ok() && assembler.block().is_ok();
+        if !is_whole {
+            assembler.skip_to_header();
+        }
+        if let Ok((path, span)) = header {
+            let class = assembler.end_unit(path, span);
+            if let Some(index) = &mut index {
+                index.push(assembler.index_of(&class, is_whole));
+            }
+            if is_whole && (options.keep_faulty || assembler.is_sound()) {
+                classes.push(class);
+            } else if index.is_some() {
+                unsound.push(class);
+            }
         }
         if assembler.is_sound() { assembler.messages.report_doubts() } else { assembler.messages.forget_doubts() }
     }
@@ -41,6 +55,8 @@ pub(super) fn assemble(source: &[u8], options: &AssembleOptions) -> Assembly {
     if classes.len() > 1 {
         keep_last_of_each_path(&mut classes, &mut assembler.messages);
     }
+    classes.append(&mut unsound);
+    classes.sort_by_key(|class| class.span);
     Assembly { classes, diagnostics: assembler.messages.into_sorted() }
 }
 
@@ -78,6 +94,8 @@ pub(super) struct Assembler<'a> {
     pub debug_names: Option<Vec<u16>>,
     /// Up to this source offset, strings with `;` between them stay apart.
     pub unjoined_until: usize,
+    /// The index of the unit, if one is asked for.
+    pub text: Option<Box<ClassText>>,
 }
 
 impl<'a> Assembler<'a> {
@@ -170,7 +188,8 @@ impl<'a> Assembler<'a> {
         found
     }
 
-    fn unit(&mut self) -> Step<AssembledClass> {
+    /// Reads the header.
+    fn begin_unit(&mut self) -> Step<(String, Span)> {
         self.unit_start = self.at;
         self.errors_before_unit = self.messages.errors();
         self.depth = 0;
@@ -179,16 +198,29 @@ impl<'a> Assembler<'a> {
         self.attribute = None;
         self.debug_names = None;
         self.origins.iter_mut().for_each(Vec::clear);
-        let (path, span) = self.header().map_err(|error| self.abandon(error))?;
-        self.block()?;
-        self.room -= self.out.len();
+        self.header().map_err(|error| self.abandon(error))
+    }
+
+    fn end_unit(&mut self, path: String, span: Span) -> AssembledClass {
+        self.room = self.room.saturating_sub(self.out.len());
         let mut bytes = std::mem::take(&mut self.out);
         // A source may hold thousands of small units, which must not each keep the first guess.
         if self.peek().is_some() {
             bytes.shrink_to_fit();
         }
         let origins = self.origins.as_mut().map(std::mem::take).unwrap_or_default();
-        Ok(AssembledClass { path: Some(path), bytes, span, origins })
+        AssembledClass { path: Some(path), bytes, span, origins }
+    }
+
+    /// The index of the unit that has just been read, or abandoned.
+    fn index_of(&mut self, class: &AssembledClass, is_whole: bool) -> ClassText {
+        let mut text = self.text.as_deref_mut().map(std::mem::take).unwrap_or_default();
+        let read = self.source[..self.at].trim_ascii_end().len();
+        let span = Span::new(self.unit_start, text.folds.last().filter(|_| is_whole).map_or(read, |it| it.range().end));
+        let errors: Vec<_> = self.messages.error_spans().filter(|&error| span.contains(error)).collect();
+        text.is_garbled = !is_whole;
+        text.describe_bytes(self.source, span, class, &errors);
+        text
     }
 
     /// Reads up to the unit's `{`, and returns the path that the header gives.
@@ -280,6 +312,9 @@ impl<'a> Assembler<'a> {
         }
         self.at += 1;
         self.depth -= 1;
+        if let Some(text) = &mut self.text {
+            text.block(self.source, open, self.at);
+        }
         Ok(records + usize::from(in_record))
     }
 

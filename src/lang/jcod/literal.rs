@@ -152,6 +152,9 @@ impl<'a> Assembler<'a> {
         }
         let text = &self.source[start..self.at];
         let span = self.since(start);
+        if let Some(index) = &mut self.text {
+            index.note_index(text, span);
+        }
         classify(text).map(|number| (number, span)).ok_or_else(|| {
             Diagnostic::error(span, format!("`{}` is not a number", displayable(text)))
                 .help("numbers look like `17`, `#17`, `0x0011`, or `17b` with one of the sizes `b`, `s`, `i` and `l`")

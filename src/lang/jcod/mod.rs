@@ -18,6 +18,7 @@ mod literal;
 mod printer;
 mod structure;
 
+use super::index::ClassText;
 use crate::text::{Assembly, Compatibility, print};
 
 /// How [`assemble`] works.
@@ -88,8 +89,11 @@ impl DisassembleOptions {
 
 /// Assembles each unit of a jcod source.
 pub fn assemble(source: impl AsRef<[u8]>, options: &AssembleOptions) -> Assembly {
-    let source = source.as_ref();
-    Assembly::refuse_oversized(source).unwrap_or_else(|| assembler::assemble(source, options))
+    read(source.as_ref(), options, None)
+}
+
+pub(super) fn read(source: &[u8], options: &AssembleOptions, index: Option<&mut Vec<ClassText>>) -> Assembly {
+    Assembly::refuse_oversized(source).unwrap_or_else(|| assembler::assemble(source, options, index))
 }
 
 /// Appends UTF-8 text to `out` that assembles to exactly `class`, whatever those bytes are.

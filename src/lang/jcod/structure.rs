@@ -125,7 +125,8 @@ impl Assembler<'_> {
             Some((value, span)) if size > 0 => self.put(value, size, span),
             _ => self.out.resize(at + size, 0),
         }
-        let records = self.block()?;
+        // What is written of an abandoned block still serves an editor, given a count that lets a reader reach it.
+        let records = self.block().inspect_err(|_| self.out[at..at + size].fill(u8::MAX))?;
         let actual = match what {
             Measure::Records => records,
             Measure::Bytes => self.out.len() - at - size,

@@ -12,7 +12,7 @@ use crate::verify::format::since;
 use crate::verify::types::Type;
 
 impl Machine<'_, '_> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn access_field(&mut self, opcode: Opcode, index: u16) -> Checked {
         let field = self.field(index)?;
         let writes = matches!(opcode, Opcode::PUTSTATIC | Opcode::PUTFIELD);
@@ -92,7 +92,7 @@ impl Machine<'_, '_> {
         field.class == self.classes.this && self.classes.own.member(self.key(field)).is_some()
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn invoke(&mut self, instruction: &Instruction) -> Checked {
         let callee = self.callee(instruction)?;
         let count = self.resolved.parameters(callee.signature).len();
@@ -202,7 +202,7 @@ impl Machine<'_, '_> {
 
     fn guarded_access(&mut self, member: &Member, object: Type) -> Checked {
         let is_guarded = member.is_guarded.unwrap_or_else(|| self.is_guarded(member));
-        self.resolved.set_guarded(member, is_guarded);
+        self.resolved.update(Member { is_guarded: Some(is_guarded), ..*member });
         if !is_guarded {
             return Ok(());
         }

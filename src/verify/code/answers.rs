@@ -19,8 +19,13 @@ pub(crate) struct Answers(FxHashMap<usize, Vec<(Slot, Type)>>);
 
 impl Answers {
     #[inline]
+    pub(super) fn exist(&self) -> bool {
+        !self.0.is_empty()
+    }
+
+    #[inline]
     pub(super) fn exist_for(&self, offset: usize) -> bool {
-        !self.0.is_empty() && self.0.contains_key(&offset)
+        self.exist() && self.0.contains_key(&offset)
     }
 
     /// Widens the types on their way to `offset` to the declared ones. A type that is known not to fit stays as it is,
@@ -49,7 +54,7 @@ impl Inference {
         // The frames before a fault are still of use.
         let _ = machine.read_stack_map(table);
         for declared in &machine.stack_map.frames {
-            let Some(state) = &self.states[declared.offset] else { continue };
+            let Some(state) = self.states.get(declared.offset) else { continue };
             let slots = &machine.stack_map.slots;
             let locals = state.locals.iter().zip(&slots[declared.locals.clone()]).zip((0..).map(Slot::Local));
             let stack = state.stack.iter().zip(&slots[declared.stack.clone()]).zip((0..).map(Slot::Stack));

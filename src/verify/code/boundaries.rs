@@ -5,6 +5,7 @@ use super::handlers::Catch;
 use super::machine::{Machine, Mode, ensure, fault};
 use crate::classfile::read::instruction::LENGTHS;
 use crate::classfile::{Attribute, AttributeKind, ErrorKind, Handler, Instruction, LocalVariable, Opcode, Operands};
+use crate::verify::Finding;
 use crate::verify::finding::{Checked, require, shown};
 use crate::verify::format::placed;
 use crate::verify::types::Type;
@@ -35,6 +36,20 @@ fn internal_length(opcode: u8) -> Option<usize> {
     }
 }
 
+/// Marks where instructions start from `at` on, up to one whose opcode does not tell where it ends. Returns its offset.
+fn mark_usual(code: &[u8], marks: &mut [u8], mut at: usize) -> usize {
+    let marks = &mut marks[..code.len()];
+    while let Some(&opcode) = code.get(at) {
+        marks[at] = mark::START;
+        let length = usize::from(LENGTHS[usize::from(opcode)]);
+        if length == 0 || at + length > code.len() {
+            break;
+        }
+        at += length;
+    }
+    at
+}
+
 impl<'a> Machine<'a, '_> {
     pub(super) fn find_instructions(&mut self) -> Checked {
         let code = self.code.bytes;
@@ -42,11 +57,10 @@ impl<'a> Machine<'a, '_> {
         require!(fits, CODE_LENGTH, self.code.offset - size_of::<u32>(), "the code is {} bytes long", code.len());
         self.marks.clear();
         self.marks.resize(code.len() + 1, 0);
-        let mut at = 0;
-        while let Some(&opcode) = code.get(at) {
-            self.marks[at] = mark::START;
-            let length = usize::from(LENGTHS[usize::from(opcode)]);
-            at += if length != 0 && at + length <= code.len() { length } else { self.unusual_length(at)? };
+        let mut at = mark_usual(code, &mut self.marks, 0);
+        while at < code.len() {
+            let length = self.unusual_length(at)?;
+            at = mark_usual(code, &mut self.marks, at + length);
         }
         self.marks[at] = mark::START;
         self.at = 0;
@@ -78,10 +92,16 @@ impl<'a> Machine<'a, '_> {
     #[inline(always)]
     pub fn fetch(&mut self, at: usize) -> Checked<Instruction<'a>> {
         self.at = at;
-        Instruction::decode(self.code.bytes, at).map_err(|error| match error.kind {
-            ErrorKind::Truncated => fault!(self, OPCODE, "the code ends within {}", self.mnemonic()),
-            other => fault!(self, OPCODE, "{other}"),
-        })
+        Instruction::decode(self.code.bytes, at).map_err(|_| self.undecodable())
+    }
+
+    /// Why the instruction at hand does not decode.
+    #[cold]
+    pub(super) fn undecodable(&self) -> Box<Finding> {
+        match Instruction::decode(self.code.bytes, self.at).err().map(|error| error.kind) {
+            None | Some(ErrorKind::Truncated) => fault!(self, OPCODE, "the code ends within {}", self.mnemonic()),
+            Some(other) => fault!(self, OPCODE, "{other}"),
+        }
     }
 
     #[inline]
@@ -111,6 +131,9 @@ impl<'a> Machine<'a, '_> {
 
     pub(super) fn read_handlers(&mut self) -> Checked {
         self.handlers.clear();
+        if self.code.handlers().next().is_none() {
+            return Ok(());
+        }
         let mut rows = Vec::from_iter(self.code.handlers().enumerate());
         // HotSpot's older verifier goes through the table backwards.
         if self.mode == Mode::Infer {

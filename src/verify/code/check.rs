@@ -6,9 +6,10 @@ use rustc_hash::FxHashSet;
 
 use super::frame::ALL_LOCALS;
 use super::initialization::ThisState;
-use super::machine::{Machine, ensure, fault};
+use super::machine::{Machine, fault};
+use super::specialise::by_opcode;
 use crate::classfile::spec::opcode::Flow;
-use crate::classfile::{Opcode, Operands};
+use crate::classfile::{Instruction, Opcode, Operands};
 use crate::verify::Finding;
 use crate::verify::finding::{Checked, shown_field};
 use crate::verify::types::Type;
@@ -21,57 +22,83 @@ enum Mismatch {
     Initialization(ThisState),
 }
 
-impl Machine<'_, '_> {
+/// Where the pass goes on.
+#[derive(Clone, Copy)]
+struct Next {
+    at: usize,
+    /// Whether the instruction before leads there.
+    falls_through: bool,
+}
+
+impl<'a> Machine<'a, '_> {
     pub(super) fn check(&mut self) -> Checked {
         self.read_handlers()?;
         let table = self.read_code_attributes()?;
         self.read_stack_map(table)?;
-        let mut next_frame = 0;
-        let mut next_frame_at = self.stack_map.offset_of(0);
-        let mut at = 0;
-        let mut falls_through = true;
-        while at < self.code.bytes.len() {
-            self.at = at;
-            self.depth_before = Some(self.frame.depth).filter(|_| falls_through);
-            if Some(at) == next_frame_at {
-                if falls_through {
-                    self.fit(next_frame, None, ALL_LOCALS, self.frame.this)?;
-                }
-                self.enter_frame(next_frame)?;
-                next_frame += 1;
-                next_frame_at = self.stack_map.offset_of(next_frame);
-            } else {
-                ensure!(
-                    self,
-                    falls_through,
-                    FRAME_MISSING,
-                    "{} follows an unconditional jump, and has no frame",
-                    self.mnemonic()
-                );
+        let code = self.code.bytes;
+        let mut next = Next { at: 0, falls_through: true };
+        for number in 0..self.stack_map.frames.len() {
+            next = self.check_until(self.stack_map.frames[number].offset, code, next)?;
+            self.at = next.at;
+            self.depth_before = Some(self.frame.depth).filter(|_| next.falls_through);
+            if next.falls_through {
+                self.fit(number, None, ALL_LOCALS, self.frame.this)?;
             }
-            let instruction = self.fetch(at)?;
-            let this = self.frame.this;
-            if self.handlers_are_due() {
-                self.check_handlers(this)?;
-            }
-            self.step(&instruction)?;
-            match instruction.operands {
-                Operands::Branch(target) => self.check_branch(target)?,
-                Operands::Switch(switch) => {
-                    self.switch_table(&switch)?;
-                    self.check_branch(switch.default_target())?;
-                    switch.cases().try_for_each(|(_, target)| self.check_branch(target))?;
-                }
-                // A constructor may fail before or after its object counts as initialized.
-                _ if instruction.opcode == Opcode::INVOKESPECIAL && self.handlers_are_due() => {
-                    self.check_handlers(this)?;
-                }
-                _ => {}
-            }
-            falls_through = matches!(instruction.info().flow, Flow::Next | Flow::Branch);
-            at = instruction.end() as usize;
+            self.enter_frame(number)?;
+            next.falls_through = true;
         }
-        if falls_through { self.continues_at(at) } else { Ok(()) }
+        next = self.check_until(code.len(), code, next)?;
+        if next.falls_through { self.continues_at(next.at) } else { Ok(()) }
+    }
+
+    /// Checks the instructions before `end`, among which no frame is declared.
+    #[inline(never)]
+    fn check_until(&mut self, end: usize, code: &'a [u8], mut next: Next) -> Checked<Next> {
+        while next.at < end {
+            self.at = next.at;
+            if !next.falls_through {
+                self.depth_before = None;
+                let mnemonic = self.mnemonic();
+                return Err(fault!(self, FRAME_MISSING, "{mnemonic} follows an unconditional jump, and has no frame"));
+            }
+            self.depth_before = Some(self.frame.depth);
+            next = by_opcode!(Opcode(code[next.at]), self.check_known or check_any(code, next.at))?;
+        }
+        Ok(next)
+    }
+
+    #[inline]
+    fn check_known<const OPCODE: u8>(&mut self, code: &'a [u8], at: usize) -> Checked<Next> {
+        assert!(code[at] == OPCODE);
+        self.check_instruction(code, at)
+    }
+
+    #[inline(never)]
+    fn check_any(&mut self, code: &'a [u8], at: usize) -> Checked<Next> {
+        self.check_instruction(code, at)
+    }
+
+    #[inline(always)]
+    fn check_instruction(&mut self, code: &'a [u8], at: usize) -> Checked<Next> {
+        let Ok(instruction) = Instruction::decode(code, at) else { return Err(self.undecodable()) };
+        let this = self.frame.this;
+        if self.handlers_are_due() {
+            self.check_handlers(this)?;
+        }
+        self.step(&instruction)?;
+        match instruction.operands {
+            Operands::Branch(target) => self.check_branch(target)?,
+            Operands::Switch(switch) => {
+                self.switch_table(&switch)?;
+                self.check_branch(switch.default_target())?;
+                switch.cases().try_for_each(|(_, target)| self.check_branch(target))?;
+            }
+            // A constructor may fail before or after its object counts as initialized.
+            _ if instruction.opcode == Opcode::INVOKESPECIAL && self.handlers_are_due() => self.check_handlers(this)?,
+            _ => {}
+        }
+        let falls_through = matches!(instruction.info().flow, Flow::Next | Flow::Branch);
+        Ok(Next { at: instruction.end() as usize, falls_through })
     }
 
     /// Goes on with a declared frame.
@@ -87,6 +114,7 @@ impl Machine<'_, '_> {
         self.spend(self.frame.locals.len() / 16)
     }
 
+    #[inline(never)]
     fn check_branch(&mut self, target: i64) -> Checked {
         let Some(number) = usize::try_from(target).ok().and_then(|target| self.stack_map.number_at(target)) else {
             let target = self.target(target)?;
@@ -96,6 +124,7 @@ impl Machine<'_, '_> {
     }
 
     /// Holds the locals against each handler that covers the instruction, as far as they are new to it.
+    #[inline(never)]
     fn check_handlers(&mut self, this: ThisState) -> Checked {
         let steps = self.handlers.find_due(self.at, &mut self.frame, &[]);
         for number in 0..self.handlers.due.len() {
@@ -109,7 +138,7 @@ impl Machine<'_, '_> {
     }
 
     /// Checks that the frame is assignable to a declared one. `thrown` stands for the stack on the way to a handler.
-    #[inline]
+    #[inline(always)]
     fn fit(&mut self, number: usize, thrown: Option<Type>, locals: Range<usize>, this: ThisState) -> Checked {
         let declared = &self.stack_map.frames[number];
         let slots = &self.stack_map.slots;
@@ -119,6 +148,9 @@ impl Machine<'_, '_> {
         let locals = locals.start.min(wanted_locals.len())..locals.end.min(wanted_locals.len());
         let identical = self.frame.locals.get(locals.clone()) == Some(&wanted_locals[locals.clone()]);
         let steps = 16 + stack.len() + if identical { locals.len() / 16 } else { locals.len() };
+        if identical && stack.is_empty() && wanted_stack.is_empty() && this == declared.this {
+            return self.spend(steps);
+        }
 
         let classes = &mut *self.classes;
         let mismatch = if stack.len() != wanted_stack.len() {

@@ -1,6 +1,5 @@
 //! Verification by type inference (JVMS 4.10.2): data flow over blocks, until no frame changes.
 
-use std::collections::BTreeSet;
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -10,8 +9,10 @@ use super::frame::ALL_LOCALS;
 use super::initialization::ThisState;
 use super::machine::{Machine, Mode, fault};
 use super::operands::local_size;
-use super::state::{Cost, Shared, State};
+use super::specialise::by_opcode;
+use super::state::{Cost, Shared, State, States};
 use super::subroutine::{Audience, Subroutines};
+use crate::classfile::read::instruction::LENGTHS;
 use crate::classfile::spec::opcode::{Effect, Flow};
 use crate::classfile::{Instruction, Opcode, Operands};
 use crate::limits;
@@ -23,13 +24,10 @@ use crate::verify::types::Type;
 /// The inference of one method.
 #[derive(Default)]
 pub(crate) struct Inference {
-    /// By code offset.
-    pub(super) states: Vec<Option<Box<State>>>,
-    pub(super) pending: BTreeSet<usize>,
+    pub(super) states: States,
     pub(super) subroutines: Subroutines,
     pub(super) cost: Cost,
-    /// The state that was made or loaded last; the next one will resemble it.
-    latest: State,
+    latest: Latest,
     /// The subroutines that were active when the handlers were last fed.
     calls_shown: Rc<[u16]>,
     /// One more than the highest local that the method uses.
@@ -44,36 +42,73 @@ pub(crate) struct Inference {
     pub has_absorbed_unknown: bool,
 }
 
+/// The long lists of the states that were made or loaded last. Those of the next state will resemble them.
+#[derive(Default)]
+struct Latest {
+    locals: Shared<Type>,
+    stack: Shared<Type>,
+    used: Shared<u16>,
+}
+
+/// Where a block goes on after an instruction, if it does.
+type Onward = Option<usize>;
+
 impl Inference {
+    /// Turns to the machine's method. The lists keep their capacity.
+    fn begin(&mut self, machine: &Machine) {
+        if self.has_subroutines() || self.ignores_classes || self.answers.exist() {
+            *self = Self::default();
+        }
+        self.states.begin(machine.code.bytes.len());
+        self.cost = Cost::default();
+        self.latest = Latest::default();
+        self.locals_used = machine.frame.locals.len();
+        self.has_widened_unloaded = false;
+        self.has_absorbed_unknown = false;
+    }
+
     /// Checks the static constraints of all instructions, reachable or not, and finds the blocks.
     pub fn prepare(machine: &mut Machine) -> Checked<Self> {
-        let mut inference = Self { locals_used: machine.frame.locals.len(), ..Self::default() };
+        let mut inference = Self::default();
+        inference.begin(machine);
         let mut at = 0;
         while at < machine.code.bytes.len() {
             let instruction = machine.fetch(at)?;
-            let mut targets = Ok(());
-            instruction.for_each_target(|target| match machine.target(target) {
-                _ if targets.is_err() => {}
-                Ok(target) => machine.marks[target] |= mark::BLOCK,
-                Err(fault) => targets = Err(fault),
-            });
-            targets?;
+            mark_targets(machine, &instruction)?;
             machine.constraints(&instruction)?;
-            if let Operands::Local(slot) | Operands::Increment(slot, _) = instruction.operands {
-                inference.locals_used = inference.locals_used.max(usize::from(slot) + local_size(&instruction));
-            }
+            inference.locals_used = inference.locals_used.max(locals_of(&instruction).map_or(0, |slots| slots.end));
             inference.subroutines.note(machine, &instruction);
             at = instruction.end() as usize;
         }
-        if let Some(catch) = machine.code.handlers().next().filter(|_| machine.max_stack == 0) {
-            machine.at = catch.handler.into();
-            return Err(fault!(machine, STACK_OVERFLOW, "the handler's exception overflows the stack: max_stack is 0"));
-        }
-        machine.read_handlers()?;
-        machine.at = 0;
-        machine.marks[0] |= mark::BLOCK;
-        inference.states.resize_with(at, || None);
+        mark_entries(machine)?;
         Ok(inference)
+    }
+
+    /// Finds the blocks of a method without subroutines, and looks at no other instruction than a branch.
+    ///
+    /// Running an instruction checks its static constraints too. So if the run then reaches all code and meets no
+    /// fault, its outcome is that of [`Inference::prepare`]. If not, only that tells which fault comes first.
+    pub fn prepare_hopefully(&mut self, machine: &mut Machine) -> Option<()> {
+        let code = machine.code.bytes;
+        let mut at = 0;
+        while let Some(&opcode) = code.get(at) {
+            let length = usize::from(LENGTHS[usize::from(opcode)]);
+            if length != 0 && matches!(Opcode(opcode).info()?.flow, Flow::Next | Flow::Exit) {
+                at += length;
+                continue;
+            }
+            let instruction = machine.fetch(at).ok()?;
+            if matches!(instruction.info().flow, Flow::Call | Flow::Resume) {
+                return None;
+            }
+            mark_targets(machine, &instruction).ok()?;
+            if let Operands::Switch(switch) = instruction.operands {
+                machine.switch_table(&switch).ok()?;
+            }
+            at = instruction.end() as usize;
+        }
+        self.begin(machine);
+        mark_entries(machine).ok()
     }
 
     pub fn has_subroutines(&self) -> bool {
@@ -101,20 +136,17 @@ impl Inference {
 
     /// Sweeps the blocks in the order of their offsets, as HotSpot does, until none is pending.
     fn sweep(&mut self, machine: &mut Machine, must_stop: fn(&Self) -> bool) -> Checked {
-        let mut cursor = 0;
-        while let Some(&start) = self.pending.range(cursor..).next().or(self.pending.first())
+        while let Some(start) = self.states.take_pending()
             && !must_stop(self)
         {
-            self.pending.remove(&start);
             self.run_block(machine, start)?;
-            cursor = start + 1;
         }
         Ok(())
     }
 
     /// Makes the state at `offset` the machine's frame, if any path leads there.
     pub fn load(&mut self, machine: &mut Machine, offset: usize) -> bool {
-        let Some(state) = &self.states[offset] else { return false };
+        let Some(state) = self.states.get(offset) else { return false };
         let frame = &mut machine.frame;
         state.locals.copy_to(&mut frame.locals);
         frame.set_stack(state.stack.iter());
@@ -124,10 +156,8 @@ impl Inference {
         machine.depth_before = Some(frame.depth);
         self.subroutines.load(state);
         self.cost.steps += 16 + frame.depth + (frame.locals.len() + state.used.len()) / 16;
-        self.latest.locals.clone_from(&state.locals);
-        if !state.calls.is_empty() {
-            self.latest.used.clone_from(&state.used);
-        }
+        self.latest.locals.remember(&state.locals);
+        self.latest.used.remember(&state.used);
         true
     }
 
@@ -152,39 +182,75 @@ impl Inference {
 
     fn run_block(&mut self, machine: &mut Machine, start: usize) -> Checked {
         self.load(machine, start);
-        let is_fresh = self.states[start].as_mut().is_some_and(|state| std::mem::take(&mut state.is_fresh));
+        let is_fresh = self.states.get_mut(start).is_some_and(|state| std::mem::take(&mut state.is_fresh));
         let audience = if is_fresh { Audience::AllCallers } else { Audience::NewCallers };
+        let code = machine.code.bytes;
         let mut at = start;
         loop {
-            let instruction = machine.fetch(at)?;
+            machine.at = at;
             machine.marks[at] |= mark::REACHED;
             machine.depth_before = Some(machine.frame.depth);
-            self.execute(machine, &instruction)?;
-            machine.spend(4 + std::mem::take(&mut self.cost.steps))?;
-            let flow = instruction.info().flow;
-            match (flow, instruction.operands) {
-                (Flow::Call, Operands::Branch(entry)) => return self.call(machine, entry as u16),
-                (Flow::Resume, Operands::Local(slot)) => return self.resume(machine, slot, audience),
-                (_, Operands::Branch(target)) => self.merge(machine, target as usize, None, ALL_LOCALS)?,
-                (_, Operands::Switch(switch)) => {
-                    let mut targets =
-                        [switch.default_target()].into_iter().chain(switch.cases().map(|(_, target)| target));
-                    targets.try_for_each(|target| self.merge(machine, target as usize, None, ALL_LOCALS))?;
-                }
-                _ => {}
+            let onward = by_opcode!(Opcode(code[at]), self.run_known or run_any(machine, code, at, audience))?;
+            let Some(next) = onward else { return Ok(()) };
+            machine.continues_at(next)?;
+            if machine.marks[next] & mark::BLOCK != 0 {
+                return self.merge(machine, next, None, ALL_LOCALS);
             }
-            if matches!(flow, Flow::Jump | Flow::Exit) {
-                return Ok(());
-            }
-            at = instruction.end() as usize;
-            machine.continues_at(at)?;
-            if machine.marks[at] & mark::BLOCK != 0 {
-                return self.merge(machine, at, None, ALL_LOCALS);
-            }
+            at = next;
         }
     }
 
+    /// Nothing may be written between the assertion and the decoding, or the compiler loses track of the opcode.
+    #[inline]
+    fn run_known<const OPCODE: u8>(
+        &mut self,
+        machine: &mut Machine,
+        code: &[u8],
+        at: usize,
+        audience: Audience,
+    ) -> Checked<Onward> {
+        assert!(code[at] == OPCODE);
+        self.run_instruction(machine, code, at, audience)
+    }
+
+    #[inline(never)]
+    fn run_any(&mut self, machine: &mut Machine, code: &[u8], at: usize, audience: Audience) -> Checked<Onward> {
+        self.run_instruction(machine, code, at, audience)
+    }
+
+    #[inline(always)]
+    fn run_instruction(
+        &mut self,
+        machine: &mut Machine,
+        code: &[u8],
+        at: usize,
+        audience: Audience,
+    ) -> Checked<Onward> {
+        let Ok(instruction) = Instruction::decode(code, at) else { return Err(machine.undecodable()) };
+        self.execute(machine, &instruction)?;
+        machine.spend(4 + std::mem::take(&mut self.cost.steps))?;
+        let flow = instruction.info().flow;
+        match (flow, instruction.operands) {
+            (Flow::Call, Operands::Branch(entry)) => self.call(machine, entry as u16)?,
+            (Flow::Resume, Operands::Local(slot)) => self.resume(machine, slot, audience)?,
+            (_, Operands::Branch(target)) => self.branch(machine, target)?,
+            (_, Operands::Switch(switch)) => {
+                self.branch(machine, switch.default_target())?;
+                switch.cases().try_for_each(|(_, target)| self.branch(machine, target))?;
+            }
+            _ => {}
+        }
+        Ok(matches!(flow, Flow::Next | Flow::Branch).then_some(instruction.end() as usize))
+    }
+
+    #[inline(never)]
+    fn branch(&mut self, machine: &mut Machine, target: i64) -> Checked {
+        machine.marks[target as usize] |= mark::TARGET;
+        self.merge(machine, target as usize, None, ALL_LOCALS)
+    }
+
     /// Applies one instruction, and shows its handlers the locals that they may find.
+    #[inline(always)]
     fn execute(&mut self, machine: &mut Machine, instruction: &Instruction) -> Checked {
         if matches!(instruction.info().flow, Flow::Call | Flow::Resume) {
             self.forget_new_objects(machine)?;
@@ -201,17 +267,18 @@ impl Inference {
         if !may_change_locals {
             self.feed_handlers(machine)?;
         }
-        if let Operands::Local(slot) | Operands::Increment(slot, _) = instruction.operands {
-            self.subroutines.uses(machine, slot.into()..usize::from(slot) + local_size(instruction));
+        if let Some(slots) = locals_of(instruction) {
+            self.locals_used = self.locals_used.max(slots.end);
+            self.subroutines.uses(machine, slots);
         }
-        for (slot, old) in before.into_iter().flatten().enumerate() {
+        if !may_construct {
+            return Ok(());
+        }
+        for (slot, old) in before.unwrap_or_default().into_iter().enumerate() {
             self.cost.steps += 1;
             if machine.frame.locals[slot] != old {
                 self.subroutines.uses(machine, slot..slot + 1);
             }
-        }
-        if !may_construct {
-            return Ok(());
         }
         // A constructor may fail before or after its object counts as initialized.
         let this = machine.frame.this;
@@ -224,15 +291,19 @@ impl Inference {
         outcome
     }
 
-    #[inline]
+    #[inline(always)]
     fn feed_handlers(&mut self, machine: &mut Machine) -> Checked {
-        if !machine.handlers_are_due() {
-            return Ok(());
+        if machine.handlers_are_due() { self.feed_due_handlers(machine) } else { Ok(()) }
+    }
+
+    #[inline(never)]
+    fn feed_due_handlers(&mut self, machine: &mut Machine) -> Checked {
+        if !Rc::ptr_eq(&self.calls_shown, &self.subroutines.calls) {
+            if self.calls_shown != self.subroutines.calls {
+                machine.handlers.forget();
+            }
+            self.calls_shown.clone_from(&self.subroutines.calls);
         }
-        if !Rc::ptr_eq(&self.calls_shown, &self.subroutines.calls) && self.calls_shown != self.subroutines.calls {
-            machine.handlers.forget();
-        }
-        self.calls_shown.clone_from(&self.subroutines.calls);
         let steps = machine.handlers.find_due(machine.at, &mut machine.frame, &self.subroutines.used);
         for number in 0..machine.handlers.due.len() {
             let (catch, locals) = machine.handlers.due[number].clone();
@@ -267,22 +338,15 @@ impl Inference {
         thrown: Option<Type>,
         locals: Range<usize>,
     ) -> Checked {
-        let changed = match self.states[target].take() {
-            Some(mut state) => {
-                let changed = self
-                    .join(machine, &mut state, thrown, locals)
-                    .ok_or_else(|| clash(machine, &state, target, thrown));
-                state.is_fresh |= matches!(changed, Ok(true));
-                self.states[target] = Some(state);
-                changed?
-            }
-            None => {
-                self.states[target] = Some(self.first_state(machine, thrown));
-                true
-            }
+        let changed = if self.states.get(target).is_some() {
+            self.join(machine, target, thrown, locals).ok_or_else(|| clash(machine, &self.states, target, thrown))?
+        } else {
+            let state = self.first_state(machine, thrown);
+            self.states.insert(target, state);
+            true
         };
         if changed {
-            self.pending.insert(target);
+            self.states.schedule(target);
         }
         if self.cost.allocated > limits::FRAME_SLOTS {
             return Err(machine.over_limit(limits::FRAME_SLOTS, "slots in frames"));
@@ -290,7 +354,8 @@ impl Inference {
         machine.spend(16 + std::mem::take(&mut self.cost.steps))
     }
 
-    fn first_state(&mut self, machine: &Machine, thrown: Option<Type>) -> Box<State> {
+    #[inline]
+    fn first_state(&mut self, machine: &Machine, thrown: Option<Type>) -> State {
         let frame = &machine.frame;
         let allocated = &mut self.cost.allocated;
         let stack = frame.stack_or(&thrown);
@@ -301,21 +366,24 @@ impl Inference {
             calls: self.subroutines.calls.clone(),
             used: Shared::copy_of(&self.subroutines.used, &self.latest.used, allocated),
             is_fresh: true,
+            is_pending: false,
         };
         self.cost.steps += 32 + (frame.locals.len() + stack.len() + self.subroutines.used.len()) / 16;
-        let used = if state.calls.is_empty() { std::mem::take(&mut self.latest.used) } else { state.used.clone() };
-        self.latest = State { used, ..state.clone() };
-        Box::new(state)
+        self.latest.locals.remember(&state.locals);
+        self.latest.stack.remember(&state.stack);
+        self.latest.used.remember(&state.used);
+        state
     }
 
-    /// Tells whether the state changed, or `None` if the stacks cannot be joined.
+    /// Tells whether the state at `target` changed, or `None` if the stacks cannot be joined.
     fn join(
         &mut self,
         machine: &mut Machine,
-        state: &mut State,
+        target: usize,
         thrown: Option<Type>,
         locals: Range<usize>,
     ) -> Option<bool> {
+        let state = self.states.get_mut(target)?;
         let frame = &machine.frame;
         let classes = &mut *machine.classes;
         let mode = machine.mode;
@@ -358,8 +426,40 @@ impl Inference {
         changed |= self.subroutines.merge_into(state, locals, &mut self.cost);
         let this = machine.strict.join(state.this, frame.this);
         changed |= std::mem::replace(&mut state.this, this) != this;
+        state.is_fresh |= changed;
         Some(changed)
     }
+}
+
+/// The locals that an instruction reads or writes.
+#[inline(always)]
+fn locals_of(instruction: &Instruction) -> Option<Range<usize>> {
+    let (Operands::Local(slot) | Operands::Increment(slot, _)) = instruction.operands else { return None };
+    Some(slot.into()..usize::from(slot) + local_size(instruction))
+}
+
+/// Makes a block start at each target of the instruction at hand.
+#[inline]
+fn mark_targets(machine: &mut Machine, instruction: &Instruction) -> Checked {
+    let mut outcome = Ok(());
+    instruction.for_each_target(|target| match machine.target(target) {
+        _ if outcome.is_err() => {}
+        Ok(target) => machine.marks[target] |= mark::BLOCK,
+        Err(fault) => outcome = Err(fault),
+    });
+    outcome
+}
+
+/// Makes a block start at each handler, and at the start of the code.
+fn mark_entries(machine: &mut Machine) -> Checked {
+    if let Some(catch) = machine.code.handlers().next().filter(|_| machine.max_stack == 0) {
+        machine.at = catch.handler.into();
+        return Err(fault!(machine, STACK_OVERFLOW, "the handler's exception overflows the stack: max_stack is 0"));
+    }
+    machine.read_handlers()?;
+    machine.at = 0;
+    machine.marks[0] |= mark::BLOCK;
+    Ok(())
 }
 
 /// Whether two words of the stack have a type in common. Only a subroutine leaves top there.
@@ -368,7 +468,8 @@ fn is_joinable(old: Type, new: Type) -> bool {
 }
 
 #[cold]
-fn clash(machine: &Machine, state: &State, target: usize, thrown: Option<Type>) -> Box<Finding> {
+fn clash(machine: &Machine, states: &States, target: usize, thrown: Option<Type>) -> Box<Finding> {
+    let state = states.get(target).expect("a path has led there before");
     let stack = machine.frame.stack_or(&thrown);
     let known_locals = Vec::from_iter(state.locals.iter());
     let known_stack = Vec::from_iter(state.stack.iter());

@@ -60,6 +60,12 @@ pub(crate) struct Machine<'a, 'c> {
 
 impl<'a, 'c> Machine<'a, 'c> {
     pub fn new(class: &'c ClassFile<'a>, classes: &'c mut Classes<'a>, jvm: Jvm) -> Self {
+        // Room for most methods, since growing step by step for each class would take a fiftieth of the time.
+        const USUAL_CODE: usize = 512;
+        const USUAL_FRAMES: usize = 16;
+        const USUAL_FRAME_SLOTS: usize = 128;
+        const USUAL_SLOTS: usize = 32;
+        let slots = || Vec::with_capacity(USUAL_SLOTS);
         Self {
             class,
             jvm,
@@ -73,10 +79,10 @@ impl<'a, 'c> Machine<'a, 'c> {
             max_locals: 0,
             result: Type::VOID,
             is_constructor: false,
-            marks: Vec::new(),
+            marks: Vec::with_capacity(USUAL_CODE),
             handlers: Handlers::default(),
-            stack_map: StackMap::default(),
-            frame: Frame::default(),
+            stack_map: StackMap::with_capacity(USUAL_FRAMES, USUAL_FRAME_SLOTS),
+            frame: Frame { locals: slots(), slots: slots(), ..Frame::default() },
             at: 0,
             depth_before: None,
             tolerated: None,

@@ -15,6 +15,7 @@ mod initialization;
 mod machine;
 mod operands;
 mod relink;
+mod specialise;
 mod stack_map;
 mod state;
 mod step;

@@ -1,14 +1,14 @@
 //! The static constraints on operands (JVMS 4.9.1), and the types that operands stand for.
 
 use super::machine::{Machine, Mode, ensure, fault, prefer};
-use crate::classfile::read::descriptor::Parameters;
+use crate::classfile::read::descriptor;
 use crate::classfile::spec::constant::Tag;
 use crate::classfile::spec::flags;
 use crate::classfile::spec::opcode::{ARRAY_TYPES, Effect};
 use crate::classfile::{Constant, Instruction, Opcode, Operands, Pool, Switch};
 use crate::verify::classes::Classes;
 use crate::verify::finding::{Checked, shown};
-use crate::verify::format::names::INIT;
+use crate::verify::format::names::{self, INIT};
 use crate::verify::format::since;
 use crate::verify::release::Difference;
 use crate::verify::types::Type;
@@ -30,7 +30,7 @@ pub(super) struct Member {
     pub tag: Tag,
     pub is_constructor: bool,
     /// Whether the name starts with `<`.
-    is_special: bool,
+    pub is_special: bool,
     /// Whether the member is protected and inherited from another package, once that has been asked.
     pub is_guarded: Option<bool>,
     pub class: Type,
@@ -84,9 +84,10 @@ impl<'a> Resolved<'a> {
         if let Meaning::Member(number) = self.meaning(member.index) { self.texts[number as usize] } else { (&[], &[]) }
     }
 
-    pub fn set_guarded(&mut self, member: &Member, is_guarded: bool) {
+    /// Keeps what has been found out about a member.
+    pub fn update(&mut self, member: Member) {
         if let Meaning::Member(number) = self.meaning(member.index) {
-            self.members[number as usize].is_guarded = Some(is_guarded);
+            self.members[number as usize] = member;
         }
     }
 }
@@ -113,19 +114,15 @@ impl<'a> Machine<'a, '_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn slot(&self, slot: u16, size: usize) -> Checked<usize> {
         let end = usize::from(slot) + size;
-        let max_locals = self.max_locals;
-        ensure!(
-            self,
-            end <= max_locals,
-            LOCAL_INDEX,
-            "{} uses local {}, but max_locals is {max_locals}",
-            self.mnemonic(),
-            end - 1
-        );
-        Ok(slot.into())
+        if end <= self.max_locals { Ok(slot.into()) } else { Err(self.beyond_locals(end - 1)) }
+    }
+
+    #[cold]
+    fn beyond_locals(&self, slot: usize) -> Box<Finding> {
+        fault!(self, LOCAL_INDEX, "{} uses local {slot}, but max_locals is {}", self.mnemonic(), self.max_locals)
     }
 
     pub(super) fn switch_table(&mut self, switch: &Switch) -> Checked {
@@ -174,6 +171,7 @@ impl<'a> Machine<'a, '_> {
     }
 
     /// The meaning of the descriptor at `index`, for a constant of the kind `user`.
+    #[inline(always)]
     fn signature(&mut self, index: u16, user: Tag) -> Checked<Signature> {
         let text = self.class.pool.utf8(index).unwrap_or_default();
         let is_method = !matches!(user, Tag::FIELDREF | Tag::DYNAMIC);
@@ -186,25 +184,37 @@ impl<'a> Machine<'a, '_> {
         signature.ok_or_else(|| fault!(self, DESCRIPTOR, "\"{}\" is not a legal descriptor here", shown(text)))
     }
 
+    #[inline(never)]
     fn parse_signature(&mut self, index: u16, text: &'a [u8]) -> Option<Signature> {
         let mut signature = Signature { start: self.resolved.parameters.len() as u32, ..Signature::default() };
-        let mut parameters = Parameters::of(text);
-        for parameter in parameters.by_ref() {
-            let parameter = self.classes.of_descriptor(parameter)?;
-            self.resolved.parameters.push(parameter);
-            signature.count += 1;
-            signature.slots = signature.slots.saturating_add(parameter.slots() as u16);
+        let mut result = Some(text).filter(|&text| text != b"V")?;
+        if let Some(mut rest) = text.strip_prefix(b"(") {
+            while !rest.starts_with(b")") {
+                let parameter;
+                (parameter, rest) = match rest {
+                    [b'L', name @ ..] => {
+                        let length = names::semicolon_in(name)?;
+                        (self.classes.named(&name[..length]), &name[length + 1..])
+                    }
+                    _ => {
+                        let (descriptor, after) = descriptor::split_field_type(rest)?;
+                        (self.classes.of_descriptor(descriptor)?, after)
+                    }
+                };
+                self.resolved.parameters.push(parameter);
+                signature.count += 1;
+                signature.slots = signature.slots.saturating_add(parameter.slots() as u16);
+            }
+            result = &rest[1..];
         }
-        let result =
-            if text.starts_with(b"(") { parameters.return_type() } else { Some(text).filter(|&text| text != b"V") };
-        signature.result = self.classes.of_descriptor(result?)?;
+        signature.result = self.classes.of_descriptor(result)?;
         self.resolved.meanings[usize::from(index)] = Meaning::Signature(self.resolved.signatures.len() as u32);
         self.resolved.signatures.push(signature);
         Some(signature)
     }
 
     /// The member at `index`, if its tag is one of `tags`.
-    #[inline]
+    #[inline(always)]
     fn member(&mut self, index: u16, tags: [Tag; 2]) -> Checked<Member> {
         match self.resolved.meaning(index) {
             Meaning::Member(number) if tags.contains(&self.resolved.members[number as usize].tag) => {
@@ -214,6 +224,7 @@ impl<'a> Machine<'a, '_> {
         }
     }
 
+    #[inline(never)]
     fn resolve_member(&mut self, index: u16, tags: [Tag; 2]) -> Checked<Member> {
         let pool = &self.class.pool;
         let wrong = |machine: &Self| machine.wrong_constant(index, &format!("a constant of kind {}", tags[0].name()));
@@ -240,13 +251,13 @@ impl<'a> Machine<'a, '_> {
         Ok(member)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn field(&mut self, index: u16) -> Checked<Member> {
         self.member(index, [Tag::FIELDREF; 2])
     }
 
     /// What an `invoke` instruction calls.
-    #[inline]
+    #[inline(always)]
     pub(super) fn callee(&mut self, instruction: &Instruction) -> Checked<Member> {
         let opcode = instruction.opcode;
         let tags = match opcode {
@@ -342,6 +353,7 @@ impl<'a> Machine<'a, '_> {
     }
 
     /// The type that `new` or an array instruction creates.
+    #[inline(always)]
     pub(super) fn created(&mut self, instruction: &Instruction) -> Checked<Type> {
         if let Operands::ArrayType(code) = instruction.operands {
             let element = ARRAY_TYPES.iter().find(|row| row.0 == code).map(|row| Type::of_letter(row.2));

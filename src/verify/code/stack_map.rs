@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::initialization::ThisState;
 use super::machine::Machine;
 use crate::classfile::reader::{self, Reader};
-use crate::classfile::spec::frame::{FrameKind, Item};
+use crate::classfile::spec::frame::{EARLY_LARVAL, FrameKind, Item};
 use crate::classfile::spec::structure::Structure;
 use crate::classfile::{Attribute, List, NameAndTypeIndex};
 use crate::limits;
@@ -24,22 +24,23 @@ pub(super) struct Declared {
 }
 
 /// The declared frames, in the order of their offsets.
-#[derive(Default)]
 pub(super) struct StackMap {
     pub frames: Vec<Declared>,
     /// The types of all frames. A frame that keeps or drops locals shares them with the one before.
     pub slots: Vec<Type>,
+    /// By code offset, the number of the frame there. Other entries are left over from earlier methods.
+    numbers: Vec<u16>,
 }
 
 impl StackMap {
-    #[inline]
-    pub fn offset_of(&self, number: usize) -> Option<usize> {
-        self.frames.get(number).map(|frame| frame.offset)
+    pub fn with_capacity(frames: usize, slots: usize) -> Self {
+        Self { frames: Vec::with_capacity(frames), slots: Vec::with_capacity(slots), numbers: Vec::new() }
     }
 
     #[inline]
     pub fn number_at(&self, offset: usize) -> Option<usize> {
-        self.frames.binary_search_by_key(&offset, |frame| frame.offset).ok()
+        let number = usize::from(*self.numbers.get(offset)?);
+        (self.frames.get(number)?.offset == offset).then_some(number)
     }
 }
 
@@ -57,6 +58,9 @@ impl Machine<'_, '_> {
             return Ok(());
         };
         self.stack_map.slots.clone_from(&self.frame.locals);
+        if self.stack_map.numbers.len() < self.code.bytes.len() {
+            self.stack_map.numbers.resize(self.code.bytes.len().next_power_of_two(), 0);
+        }
         let mut frame = Declared { locals: 0..self.frame.locals.len(), this: self.frame.this, ..Declared::default() };
         // A frame that does not list its unset fields has those that were listed last, at first all.
         let mut larval = if self.frame.this.is_uninitialized() { self.frame.this } else { ThisState::UNINITIALIZED };
@@ -85,6 +89,7 @@ impl Machine<'_, '_> {
             if self.stack_map.slots.len() as u64 > limits::FRAME_SLOTS {
                 return Err(self.over_limit(limits::FRAME_SLOTS, "slots in frames"));
             }
+            self.stack_map.numbers[offset] = number;
             self.stack_map.frames.push(frame.clone());
         }
         self.spend(self.stack_map.slots.len() / 8)?;
@@ -97,8 +102,7 @@ impl Machine<'_, '_> {
     /// Reads the start of an early larval frame, if one comes next and the class's version has them.
     #[inline]
     fn read_unset_fields(&mut self, reader: &mut Reader) -> Checked<Option<ThisState>> {
-        let is_next =
-            |reader: &Reader| reader.rest().first().and_then(|&it| FrameKind::of(it)) == Some(FrameKind::EarlyLarval);
+        let is_next = |reader: &Reader| reader.rest().first() == Some(&EARLY_LARVAL);
         if !self.class.version.has_value_classes() || !is_next(reader) {
             return Ok(None);
         }
@@ -140,8 +144,8 @@ impl Machine<'_, '_> {
     fn read_frame(&mut self, reader: &mut Reader, frame: &mut Declared) -> Checked<usize> {
         let at = reader.offset();
         let frame_type = reader.u1().map_err(malformed)?;
-        let kind = FrameKind::of(frame_type).filter(|&kind| kind != FrameKind::EarlyLarval);
-        let kind = kind.ok_or_else(|| malformed(reader::Error::unknown(at, "frame type", frame_type)))?;
+        let kind =
+            FrameKind::of(frame_type).ok_or_else(|| malformed(reader::Error::unknown(at, "frame type", frame_type)))?;
         let delta = match kind {
             FrameKind::Same | FrameKind::Stack1 => u16::from(frame_type) & FrameKind::MAX_SHORT_DELTA,
             _ => reader.u2().map_err(malformed)?,
@@ -189,7 +193,7 @@ impl Machine<'_, '_> {
             FrameKind::Full => reader.u2().map_err(malformed)?,
             _ => matches!(kind, FrameKind::Stack1 | FrameKind::Stack1Extended).into(),
         };
-        frame.stack = self.read_items(reader, count)?;
+        frame.stack = if count == 0 { 0..0 } else { self.read_items(reader, count)? };
         if self.jvm.has(Difference::ThisOnStackCounts) {
             // The frame before may have owed its state to its stack alone.
             frame.this = ThisState::INITIALIZED;

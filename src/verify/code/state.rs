@@ -1,80 +1,14 @@
 //! The frames that type inference keeps, one for each block. They share whatever they have in common.
 
-use std::ops::Range;
+mod pending;
+mod shared;
+
 use std::rc::Rc;
 
+use self::pending::Pending;
+pub(super) use self::shared::Shared;
 use super::initialization::ThisState;
 use crate::verify::types::Type;
-
-/// How many slots are shared or copied together.
-const CHUNK: usize = 512;
-
-/// A list in pieces, which it shares with other lists until it changes them. Beyond its end it holds defaults.
-#[derive(Clone, Default)]
-pub(super) struct Shared<T>(Vec<Rc<[T]>>);
-
-impl<T: Copy + PartialEq + Default> Shared<T> {
-    /// A copy of `slots` that shares the pieces in which `similar` agrees. `allocated` counts the others' slots.
-    pub fn copy_of(slots: &[T], similar: &Self, allocated: &mut u64) -> Self {
-        let pieces = slots.chunks(CHUNK).enumerate().map(|(number, piece)| match similar.0.get(number) {
-            Some(known) if **known == *piece => known.clone(),
-            _ => {
-                *allocated += piece.len() as u64;
-                piece.into()
-            }
-        });
-        Self(pieces.collect())
-    }
-
-    pub fn len(&self) -> usize {
-        self.0.last().map_or(0, |last| (self.0.len() - 1) * CHUNK + last.len())
-    }
-
-    pub fn iter(&self) -> impl DoubleEndedIterator<Item = T> {
-        self.0.iter().flat_map(|piece| piece.iter().copied())
-    }
-
-    pub fn copy_to(&self, out: &mut Vec<T>) {
-        out.clear();
-        self.0.iter().for_each(|piece| out.extend_from_slice(piece));
-    }
-
-    /// Joins `incoming` into the slots of `range`, and tells whether any changed.
-    #[inline]
-    pub fn merge(
-        &mut self,
-        incoming: &[T],
-        range: Range<usize>,
-        cost: &mut Cost,
-        mut join: impl FnMut(T, T) -> T,
-    ) -> bool {
-        let end = range.end.min(self.len());
-        let mut slot = range.start;
-        let mut changed = false;
-        while slot < end {
-            let piece = &mut self.0[slot / CHUNK];
-            let base = slot / CHUNK * CHUNK;
-            let part = slot..end.min(base + CHUNK);
-            slot = part.end;
-            if incoming.get(part.clone()) == Some(&piece[part.start - base..part.end - base]) {
-                cost.steps += 1 + part.len() / 16;
-                continue;
-            }
-            cost.steps += part.len();
-            for at in part {
-                let old = piece[at - base];
-                let new = incoming.get(at).copied().unwrap_or_default();
-                let joined = if old == new { old } else { join(old, new) };
-                if joined != old {
-                    cost.allocated += if Rc::strong_count(piece) > 1 { piece.len() as u64 } else { 0 };
-                    Rc::make_mut(piece)[at - base] = joined;
-                    changed = true;
-                }
-            }
-        }
-        changed
-    }
-}
 
 /// What type inference has used up.
 #[derive(Default)]
@@ -86,7 +20,6 @@ pub(super) struct Cost {
 }
 
 /// What holds on every path into a block.
-#[derive(Clone, Default)]
 pub(super) struct State {
     pub locals: Shared<Type>,
     pub stack: Shared<Type>,
@@ -97,4 +30,63 @@ pub(super) struct State {
     pub used: Shared<u16>,
     /// Whether the state has changed since the block last ran.
     pub is_fresh: bool,
+    /// Whether the block is waiting to run.
+    pub is_pending: bool,
+}
+
+/// The states of one method, by the code offsets of their blocks.
+#[derive(Default)]
+pub(super) struct States {
+    /// For each offset, a position in `list`, or [`NO_STATE`].
+    positions: Vec<u16>,
+    list: Vec<State>,
+    pending: Pending,
+}
+
+/// The code is no longer than this, so no state has this position.
+const NO_STATE: u16 = u16::MAX;
+
+impl States {
+    /// Starts anew, without any state.
+    pub fn begin(&mut self, code_length: usize) {
+        const USUAL_BLOCKS: usize = 16;
+        self.positions.clear();
+        self.positions.resize(code_length, NO_STATE);
+        self.list.clear();
+        self.list.reserve(USUAL_BLOCKS);
+        self.pending.clear();
+    }
+
+    #[inline]
+    pub fn get(&self, offset: usize) -> Option<&State> {
+        self.list.get(usize::from(self.positions[offset]))
+    }
+
+    #[inline]
+    pub fn get_mut(&mut self, offset: usize) -> Option<&mut State> {
+        self.list.get_mut(usize::from(self.positions[offset]))
+    }
+
+    /// The offset must have no state yet.
+    #[inline]
+    pub fn insert(&mut self, offset: usize, state: State) {
+        self.positions[offset] = self.list.len() as u16;
+        self.list.push(state);
+    }
+
+    /// Has a block that has a state run, or run again.
+    #[inline]
+    pub fn schedule(&mut self, offset: usize) {
+        if self.get_mut(offset).is_some_and(|state| !std::mem::replace(&mut state.is_pending, true)) {
+            self.pending.add(offset);
+        }
+    }
+
+    /// The block to run next.
+    #[inline]
+    pub fn take_pending(&mut self) -> Option<usize> {
+        let offset = self.pending.take()?;
+        self.get_mut(offset)?.is_pending = false;
+        Some(offset)
+    }
 }

@@ -178,7 +178,7 @@ impl Machine<'_, '_> {
     }
 
     /// Pops an array with the components that `letter` stands for, and returns the type of one on the stack.
-    #[inline]
+    #[inline(always)]
     fn pop_array(&mut self, letter: u8) -> Checked<Type> {
         if letter == REFERENCE {
             let fits = |found: Type| found == Type::NULL || found.component().is_some_and(Type::is_reference);
@@ -227,7 +227,7 @@ impl Machine<'_, '_> {
     }
 
     /// `pop`, `swap` and the `dup` family. The first word pushed is where the moved part of the words begins.
-    #[inline]
+    #[inline(always)]
     fn shuffle(&mut self, count: usize, pushes: &[u8]) -> Checked {
         self.take(count, |_| if count == 1 { "one word".into() } else { format!("{count} words") })?;
         let base = self.frame.depth;
@@ -248,6 +248,7 @@ impl Machine<'_, '_> {
         Ok(())
     }
 
+    #[inline(always)]
     fn leave(&mut self, letter: u8) -> Checked {
         let result = self.result;
         let returned = Type::of_letter(letter);

@@ -47,6 +47,7 @@ pub(super) struct Subroutines {
 
 impl Subroutines {
     /// Gives each `jsr` and `ret` a state of its own, since a return draws on both.
+    #[inline]
     pub fn note(&mut self, machine: &mut Machine, instruction: &Instruction) {
         let at = instruction.offset as usize;
         let next = instruction.end() as usize;
@@ -60,13 +61,17 @@ impl Subroutines {
         }
     }
 
+    #[inline]
     pub fn is_active(&self) -> bool {
         !self.calls.is_empty()
     }
 
+    #[inline]
     pub fn load(&mut self, state: &State) {
-        self.calls.clone_from(&state.calls);
-        state.used.copy_to(&mut self.used);
+        if self.exist {
+            self.calls.clone_from(&state.calls);
+            state.used.copy_to(&mut self.used);
+        }
     }
 
     /// Notes that the active subroutines read or write these locals.
@@ -151,10 +156,10 @@ impl Inference {
         if let Some(exit) = subroutine.exit {
             let caller = subroutine.callers.partition_point(|caller| caller.0 < machine.at);
             subroutine.waiting.push(subroutine.callers[caller]);
-            self.pending.insert(exit);
+            self.states.schedule(exit);
         }
         // Sharing the list with the state that is there already keeps the merge cheap.
-        let known = self.states[usize::from(entry)].as_ref().map(|state| &state.calls);
+        let known = self.states.get(entry.into()).map(|state| &state.calls);
         let same = known.filter(|calls| calls.split_last() == Some((&entry, &subroutines.calls))).cloned();
         self.cost.steps += (subroutines.calls.len() + machine.frame.locals.len()) / 4;
         self.cost.allocated += if same.is_none() { subroutines.calls.len() as u64 / 2 } else { 0 };
@@ -188,7 +193,7 @@ impl Inference {
         // HotSpot returns to the last caller first. The order decides what a `jsr` right after another one sees.
         for (call, next) in callers.into_iter().rev() {
             machine.continues_at(next)?;
-            let Some(caller) = &self.states[call] else { continue };
+            let Some(caller) = self.states.get(call) else { continue };
             self.subroutines.calls = if caller.calls == outer { caller.calls.clone() } else { outer.clone() };
             self.cost.allocated += if caller.calls == outer { 0 } else { depth as u64 / 2 };
             let locals = &mut machine.frame.locals;

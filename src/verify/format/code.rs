@@ -15,6 +15,13 @@ use crate::verify::release::Difference;
 /// A row of a variable table, and its place.
 type Variable = (LocalVariable, usize);
 
+/// The variables of one method. The next method uses the same buffers.
+#[derive(Default)]
+pub(super) struct Tables {
+    plain: Vec<Variable>,
+    generic: Vec<Variable>,
+}
+
 /// What tells one variable from another, in one word that sorts quickly.
 fn identity((variable, _): &Variable) -> u64 {
     let parts = [variable.slot, variable.start, variable.length, variable.name.0];
@@ -51,8 +58,9 @@ impl<'a> FormatCheck<'a, '_> {
             self.optional_reference(catch_type, Tag::CLASS, at, "a handler's catch_type")?;
         }
 
-        let mut plain = Vec::new();
-        let mut generic = Vec::new();
+        let Tables { mut plain, mut generic } = std::mem::take(&mut self.tables);
+        plain.clear();
+        generic.clear();
         self.attributes(&code.attributes, Place::Code, |format, attribute| match attribute.kind {
             AttributeKind::LineNumberTable => attribute.rows()?.try_for_each(|(LineNumber { start, line }, at)| {
                 let within = usize::from(start) < length;
@@ -69,7 +77,9 @@ impl<'a> FormatCheck<'a, '_> {
         })?;
         let outcome = self.distinct_and_matched(&mut plain, &mut generic);
         // HotSpot compares the tables only if there are plain variables, and only since Java 5.
-        if !plain.is_empty() && self.major >= since::JAVA_5 {
+        let is_compared = !plain.is_empty() && self.major >= since::JAVA_5;
+        self.tables = Tables { plain, generic };
+        if is_compared {
             return outcome;
         }
         self.warn(outcome, Rule::ATTRIBUTE_CONTENT);
@@ -90,7 +100,8 @@ impl<'a> FormatCheck<'a, '_> {
 
     fn variables(&mut self, attribute: Known<'a>, code: &Code, found: &mut Vec<Variable>) -> Checked {
         let rows = attribute.rows::<LocalVariable>()?;
-        found.reserve(rows.size_hint().0);
+        const USUAL_VARIABLES: usize = 16;
+        found.reserve(rows.size_hint().0.max(USUAL_VARIABLES));
         for (variable, at) in rows {
             let LocalVariable { start, length, name, descriptor, slot } = variable;
             let end = usize::from(start) + usize::from(length);

@@ -2,10 +2,11 @@
 
 use super::names::{self, CLINIT, INIT};
 use super::{FormatCheck, Places, since};
+use crate::classfile::read::pool;
 use crate::classfile::reader::Reader;
 use crate::classfile::spec::constant::{Part, Tag, reference_kind_name};
 use crate::classfile::{Constant, ReferenceKind};
-use crate::verify::finding::{Checked, finding, require, shown};
+use crate::verify::finding::{Checked, Findings, finding, require, shown};
 use crate::verify::release::Difference;
 use crate::verify::{Finding, Rule};
 
@@ -57,13 +58,49 @@ impl<'a> FormatCheck<'a, '_> {
             "#{} takes two indices, and constant_pool_count covers one",
             declared - 1
         );
-        self.places.flags = self.each_constant(Self::constant_structure)?;
-        self.each_constant(Self::constant_meaning).map(drop)
+        let mut at = Places::FIRST_CONSTANT;
+        for index in 1..declared as u16 {
+            let raw = self.class.pool.raw(index);
+            if !raw.is_empty() && self.constant(index, raw, at).is_err() {
+                return self.first_fault_in_constants();
+            }
+            at += raw.len();
+        }
+        Ok(())
     }
 
-    /// Visits each constant's index, bytes and place, and returns the place after the last.
+    /// HotSpot checks the structure of all constants before the meaning of any. One pass is quicker, so only a faulty
+    /// pool gets the two.
+    #[cold]
+    fn first_fault_in_constants(&mut self) -> Checked {
+        self.warnings = Findings::default();
+        self.each_constant(|this, index, raw, at| this.constant_structure(Tag(raw[0]), index, raw, at))?;
+        self.each_constant(|this, index, raw, at| this.constant_meaning(index, raw, at))
+    }
+
+    /// Each frequent tag gets a copy of the checks, in which the compiler has made all choices that depend on the tag.
+    #[inline(always)]
+    fn constant(&mut self, index: u16, raw: &'a [u8], at: usize) -> Checked {
+        match Tag(raw[0]) {
+            Tag::UTF8 => self.constant_structure(Tag::UTF8, index, raw, at),
+            Tag::CLASS => self.constant_of(Tag::CLASS, index, raw, at),
+            Tag::STRING => self.constant_structure(Tag::STRING, index, raw, at),
+            Tag::FIELDREF => self.constant_of(Tag::FIELDREF, index, raw, at),
+            Tag::METHODREF => self.constant_of(Tag::METHODREF, index, raw, at),
+            Tag::NAME_AND_TYPE => self.constant_of(Tag::NAME_AND_TYPE, index, raw, at),
+            tag => self.constant_of(tag, index, raw, at),
+        }
+    }
+
+    #[inline(always)]
+    fn constant_of(&mut self, tag: Tag, index: u16, raw: &'a [u8], at: usize) -> Checked {
+        self.constant_structure(tag, index, raw, at)?;
+        self.constant_meaning(index, raw, at)
+    }
+
+    /// Visits each constant's index, bytes and place.
     #[inline]
-    fn each_constant(&mut self, check: impl Fn(&mut Self, u16, &'a [u8], usize) -> Checked) -> Checked<usize> {
+    fn each_constant(&mut self, check: impl Fn(&mut Self, u16, &'a [u8], usize) -> Checked) -> Checked {
         let mut at = Places::FIRST_CONSTANT;
         for index in 1..self.class.pool.count() as u16 {
             let raw = self.class.pool.raw(index);
@@ -72,15 +109,15 @@ impl<'a> FormatCheck<'a, '_> {
             }
             at += raw.len();
         }
-        Ok(at)
+        Ok(())
     }
 
-    #[inline]
-    fn constant_structure(&mut self, index: u16, raw: &[u8], at: usize) -> Checked {
-        let tag = Tag(raw[0]);
+    #[inline(always)]
+    fn constant_structure(&mut self, tag: Tag, index: u16, raw: &[u8], at: usize) -> Checked {
         if tag == Tag::UTF8 {
             let [_tag, _, _, text @ ..] = raw else { return Ok(()) };
-            let legal = names::is_text(text, self.major);
+            let from_text = &self.bytes[at + raw.len() - text.len()..];
+            let legal = names::starts_with_ascii(from_text, text.len()) || names::is_text(text, self.major);
             require!(legal, UTF8, at, "#{index} is not modified UTF-8: \"{}\"", shown(text));
             return Ok(());
         }
@@ -110,13 +147,10 @@ impl<'a> FormatCheck<'a, '_> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn constant_meaning(&mut self, index: u16, raw: &[u8], at: usize) -> Checked {
         let tag = Tag(raw[0]);
-        if tag == Tag::UTF8 {
-            return Ok(());
-        }
-        match self.class.pool.get(index) {
+        match pool::decode(raw) {
             Some(Constant::Class(name)) => self.text(name, Use::ClassName, at).map(drop),
             Some(Constant::MethodType(descriptor)) => self.method_type(descriptor, at),
             Some(Constant::NameAndType(name, descriptor)) => {
@@ -156,7 +190,7 @@ impl<'a> FormatCheck<'a, '_> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn member_kind(&mut self, index: u16, tag: Tag, name_and_type: u16, at: usize) -> Checked {
         let (name, descriptor) = self.class.pool.name_and_type(name_and_type).unwrap_or_default();
         let is_method = !matches!(tag, Tag::FIELDREF | Tag::DYNAMIC);
@@ -207,13 +241,14 @@ impl<'a> FormatCheck<'a, '_> {
     }
 
     /// Checks the name and descriptor of a field or variable, and returns the descriptor.
+    #[inline(always)]
     pub(super) fn variable(&mut self, name: u16, descriptor: u16, at: usize) -> Checked<&'a [u8]> {
         self.text(name, Use::FieldName, at)?;
         self.text(descriptor, Use::FieldDescriptor, at)
     }
 
     /// The text at `index`, if it is fit for this use.
-    #[inline]
+    #[inline(always)]
     pub(super) fn text(&mut self, index: u16, usage: Use, at: usize) -> Checked<&'a [u8]> {
         match (self.class.pool.utf8(index), self.fit.get(usize::from(index)).copied()) {
             (Some(text), Some(fitness)) if fitness.uses & usage.bit() != 0 => Ok(text),
@@ -222,6 +257,7 @@ impl<'a> FormatCheck<'a, '_> {
         }
     }
 
+    #[inline(never)]
     fn first_use(&mut self, index: u16, text: &[u8], usage: Use) -> bool {
         let fitness = &mut self.fit[usize::from(index)];
         let legal = match usage {

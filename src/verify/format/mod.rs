@@ -40,7 +40,7 @@ pub(crate) mod since {
 }
 
 /// Where the items around the constant pool stand in the file.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(crate) struct Places {
     flags: usize,
 }
@@ -78,6 +78,7 @@ pub(crate) struct FormatCheck<'a, 'c> {
     names: Names,
     /// For each `Utf8` constant, the uses that it has been found fit for, so that no text is scanned twice.
     fit: Vec<constants::Fitness>,
+    tables: code::Tables,
     pub places: Places,
     jvm: Jvm,
     /// Whether to spend time on checks that can only warn.
@@ -101,7 +102,8 @@ impl<'a, 'c> FormatCheck<'a, 'c> {
                 allows_trailing_slash: jvm.has(Difference::TrailingSlash),
             },
             fit: vec![Default::default(); class.pool.count()],
-            places: Places::default(),
+            tables: code::Tables::default(),
+            places: Places { flags: Places::FIRST_CONSTANT + class.pool.bytes.len() },
             jvm,
             advises: true,
             last_bootstrap: None,
@@ -144,7 +146,6 @@ impl<'a, 'c> FormatCheck<'a, 'c> {
         let is_met_in_reading = [Rule::UTF8, Rule::CONSTANT_TAG, Rule::CONSTANT_COUNT].contains(&fault.rule);
         let is_modular = |index| matches!(pool.tag(index), Some(Tag::MODULE | Tag::PACKAGE));
         if self.is_module() && !is_met_in_reading && pool.iter().any(|(index, _)| is_modular(index)) {
-            self.places.flags = Places::FIRST_CONSTANT + pool.bytes.len();
             self.module_header()?;
         }
         Err(fault)
@@ -253,10 +254,14 @@ impl<'a, 'c> FormatCheck<'a, 'c> {
     }
 
     /// Checks an index that an attribute or member holds.
+    #[inline]
     fn reference(&self, index: u16, tag: Tag, at: usize, what: &str) -> Checked {
-        let fits = self.class.pool.tag(index) == Some(tag);
-        require!(fits, ATTRIBUTE_REFERENCE, at, "{what} needs a {} constant, but {}", tag.name(), self.describe(index));
-        Ok(())
+        if self.class.pool.tag(index) == Some(tag) { Ok(()) } else { Err(self.wrong_reference(index, tag, at, what)) }
+    }
+
+    #[cold]
+    fn wrong_reference(&self, index: u16, tag: Tag, at: usize, what: &str) -> Box<Finding> {
+        finding!(ATTRIBUTE_REFERENCE, at, "{what} needs a {} constant, but {}", tag.name(), self.describe(index))
     }
 
     fn optional_reference(&self, index: u16, tag: Tag, at: usize, what: &str) -> Checked {

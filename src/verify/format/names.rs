@@ -1,5 +1,7 @@
 //! Which texts, names and descriptors are legal (JVMS 4.2, 4.3, 4.4.7).
 
+use wide::{i8x16, u8x16};
+
 use super::{identifiers, since};
 use crate::classfile::mutf8::{self, Piece};
 use crate::classfile::read::descriptor;
@@ -32,31 +34,79 @@ fn is_binary_name(name: &[u8]) -> bool {
     binary_name_length(name) == Some(name.len())
 }
 
+/// How many bytes are tested at once.
+const LANES: usize = 16;
+
+/// A bit for each byte of a chunk that ends a binary name, and one for each slash.
+#[inline(always)]
+fn ends_and_slashes(chunk: [u8; LANES]) -> (u32, u32) {
+    let is = |byte| u8x16::from_array(chunk).simd_eq(u8x16::splat(byte));
+    ((is(b'.') | is(b';') | is(b'[')).to_bitmask(), is(b'/').to_bitmask())
+}
+
+/// The same for the bytes of a text from `at` on. The end of the text ends a name too.
+#[inline(always)]
+fn ends_and_slashes_at(text: &[u8], at: usize) -> (u32, u32) {
+    let rest = &text[at..];
+    if let Some(&chunk) = rest.first_chunk() {
+        return ends_and_slashes(chunk);
+    }
+    let last = text.last_chunk().copied().unwrap_or_else(|| {
+        let mut padded = [0; LANES];
+        padded[LANES - text.len()..].copy_from_slice(text);
+        padded
+    });
+    let (ends, slashes) = ends_and_slashes(last);
+    let seen = LANES - rest.len();
+    ((ends | 1 << LANES) >> seen, slashes >> seen)
+}
+
 /// The length of the binary name that `text` starts with, which ends at a byte that no such name has.
 #[inline]
 fn binary_name_length(text: &[u8]) -> Option<usize> {
     let mut length = 0;
-    // Starting as if after a slash makes a leading one count as doubled.
-    let mut previous = SLASH;
-    let mut doubled = 0;
-    for &byte in text {
-        let kind = RESERVED[usize::from(byte)];
-        if kind == NOT_IN_CLASS {
-            break;
+    // A bit for each byte that starts a part of the name. It must neither be a slash nor end the name.
+    let mut starts = 1;
+    loop {
+        let (ends, slashes) = ends_and_slashes_at(text, length);
+        starts |= slashes << 1;
+        let up_to_first_end = ends ^ ends.wrapping_sub(1);
+        if starts & (slashes | ends) & up_to_first_end != 0 {
+            return None;
         }
-        length += 1;
-        doubled |= previous & kind;
-        previous = kind;
+        if ends != 0 {
+            return Some(length + ends.trailing_zeros() as usize);
+        }
+        starts >>= LANES;
+        length += LANES;
     }
-    ((doubled | previous) & SLASH == 0).then_some(length)
+}
+
+/// Where the first semicolon is. In a legal descriptor that is the end of a name, which is quicker to find.
+#[inline]
+pub(crate) fn semicolon_in(text: &[u8]) -> Option<usize> {
+    let end = binary_name_length(text).filter(|&end| text.get(end) == Some(&b';'));
+    end.or_else(|| memchr::memchr(b';', text))
+}
+
+/// Whether the first `length` bytes are ASCII without NUL. Bytes beyond them let short texts be tested at once too.
+#[inline]
+pub(super) fn starts_with_ascii(bytes: &[u8], length: usize) -> bool {
+    let mut at = 0;
+    while let Some(chunks) = bytes[at..].first_chunk::<{ 2 * LANES }>() {
+        let is_positive = |chunk: i8x16| chunk.simd_gt(i8x16::splat(0)).to_bitmask();
+        let [first, second] = wide::bytemuck::cast::<_, [i8x16; 2]>(*chunks).map(is_positive);
+        let run = (second << LANES | first).trailing_ones() as usize;
+        at += run;
+        if at >= length || run < chunks.len() {
+            return at >= length;
+        }
+    }
+    bytes[at..length].iter().all(|byte| matches!(byte, 0x01..=0x7F))
 }
 
 /// Whether `text` is modified UTF-8. Up to version 47 a character may take more bytes than it needs.
 pub(super) fn is_text(text: &[u8], major: u16) -> bool {
-    // Subtracting one sets the top bit of a zero byte, which is as illegal as a stray high one.
-    if text.iter().fold(0, |found, &byte| found | byte | byte.wrapping_sub(1)) < 0x80 {
-        return true;
-    }
     let overlong_allowed = major < since::JAVA_1_4;
     let mut rest = text;
     loop {
@@ -122,7 +172,7 @@ impl Names {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn after_field_type(self, text: &[u8]) -> Option<&[u8]> {
         let dimensions = text.iter().position(|&byte| byte != b'[').filter(|&count| count <= u8::MAX.into())?;
         match &text[dimensions..] {
@@ -179,6 +229,26 @@ fn first_character(text: &[u8]) -> Option<(char, usize)> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn testing_in_chunks_agrees_with_the_definitions() {
+        let in_parts = |text: &[u8]| {
+            let length = text.iter().position(|byte| b".;[".contains(byte)).unwrap_or(text.len());
+            text[..length].split(|&byte| byte == b'/').all(|part| !part.is_empty()).then_some(length)
+        };
+        for length in 0..4 * LANES {
+            for odd in [&b""[..], b"/", b"//", b"/;", b";/", b";//", b".", b"[", b"a/a", b"\0", b"\x80"] {
+                for at in 0..=length {
+                    let text = [&vec![b'a'; at], odd, &vec![b'a'; length - at]].concat();
+                    assert_eq!(binary_name_length(&text), in_parts(&text), "{}", text.escape_ascii());
+                    for end in [at, text.len()] {
+                        let is_ascii = text[..end].iter().all(|&byte| byte != 0 && byte.is_ascii());
+                        assert_eq!(starts_with_ascii(&text, end), is_ascii, "{}", text.escape_ascii());
+                    }
+                }
+            }
+        }
+    }
 
     #[test]
     fn old_names_are_identifiers_and_new_names_only_avoid_separators() {

@@ -1,8 +1,8 @@
 //! A method as a list of steps, which can be edited freely before the builder writes it.
 
 use classforge::classfile::{
-    ClassBuilder, ClassIndex, CodeBuilder, ConstantIndex, FieldFlags, Label, LocalKind, MemberKind, MethodFlags,
-    Opcode, Operands, ReferenceKind, VerificationType, Version,
+    BootstrapIndex, ClassBuilder, ClassIndex, CodeBuilder, ConstantIndex, FieldFlags, Label, LocalKind, MemberKind,
+    MethodFlags, Opcode, Operands, ReferenceKind, VerificationType, Version,
 };
 
 use super::case::{JAVA_6, JAVA_8};
@@ -205,7 +205,7 @@ impl Program {
         };
         let has_frames = class.version.major >= JAVA_6;
         class.method(flags, name, library::method_descriptor(&self.parameters, self.result)).code(|code| {
-            code.max_stack(self.max_stack).max_locals(self.max_locals);
+            code.set_max_stack(self.max_stack).set_max_locals(self.max_locals);
             let labels: Vec<_> = (0..self.places).map(|_| code.label()).collect();
             for step in self.steps.iter().filter(|step| has_frames || !matches!(step, Step::Frame { .. })) {
                 write(step, &labels, code);
@@ -256,7 +256,7 @@ fn write(step: &Step, labels: &[Label], code: &mut CodeBuilder) {
     };
 }
 
-fn bootstrap(code: &mut CodeBuilder) -> u16 {
+fn bootstrap(code: &mut CodeBuilder) -> BootstrapIndex {
     let method = code.pool.member(MemberKind::Method, BASE, "bootstrap", "()V");
     let handle = code.pool.method_handle(ReferenceKind::INVOKE_STATIC, method);
     code.pool.bootstrap(handle, &[])

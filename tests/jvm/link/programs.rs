@@ -115,5 +115,12 @@ fn a_started_jar_gets_the_exports_of_its_manifest() {
         let [ran, verified] = [tool("java").args(["-jar", "a.jar"]), &mut classforge(["verify", "a.jar"])]
             .map(|command| command.current_dir(scratch.path()).output().unwrap().status.success());
         assert_eq!([ran, verified], [header != "Other"; 2], "{header}");
+
+        let succeeds =
+            |words: &str| classforge(words.split(' ')).current_dir(scratch.path()).output().unwrap().status.success();
+        assert!(succeeds("dis a.jar -d text"));
+        for words in ["asm text --verify -o b.jar", "asm text/A.jasm --verify --update a.jar"] {
+            assert_eq!(succeeds(words), ran, "{header}: {words}");
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! The parts of a method's code that wait for a label or an index, and its frames.
 
 use super::{Chunk, Reference};
-use crate::classfile::spec::frame::{FrameKind, Item, VerificationType};
+use crate::classfile::spec::frame::{EARLY_LARVAL, FrameKind, Item, VerificationType};
 use crate::classfile::spec::opcode::{Form, Opcode};
 use crate::classfile::write::encode::{Encode, Operand};
 use crate::classfile::writer::Put;
@@ -64,7 +64,7 @@ impl<Id: Copy, Origin: Copy> Chunk<Id, Origin> {
 
     /// Writes an early larval frame around the one that comes next. Too high a count is cut.
     pub fn early_larval_frame(&mut self, unset_fields: &[Id]) {
-        FrameKind::EarlyLarval.write_head(0, &mut self.bytes);
+        self.bytes.push(EARLY_LARVAL);
         self.put(unset_fields.len() as u16);
         unset_fields.iter().for_each(|&field| self.put_index(field));
     }

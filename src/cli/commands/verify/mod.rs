@@ -36,6 +36,9 @@ Examples:
   classforge verify --json --release 17 out        a line of JSON for each class; none may be newer than Java 17
 
 A class whose verdict needs a missing class is undecided. That is a failure only with --strict.")]
+#[command(mut_arg("format", |format| {
+    format.help("The language of a source whose extension does not say; without it, only Jasmin is recognised")
+}))]
 pub(crate) struct Args {
     /// Class files, sources, directories, archives, entries (app.jar!/a/B.class), class names, or `-`
     #[arg(required = true, value_name = "INPUT")]
@@ -160,8 +163,9 @@ impl<'a> Run<'a, '_> {
 
     /// With `--link`, a class that has findings is returned instead of shown, since only the whole run can judge it.
     fn class(&self, number: u32, buffer: &mut Vec<u8>, report: &mut Transcript) -> Option<Box<FileReport>> {
-        let class = &self.verifiers.application.numbered(number);
-        let outcome = class.read_into(&input::one_large_at_a_time(within_class_limit), buffer);
+        let application = self.verifiers.application;
+        let class = &application.numbered(number);
+        let outcome = application.read_in_turn(number, &input::one_large_at_a_time(within_class_limit), buffer);
         let flaw = report.check(outcome.map_err(|cause| Failure::reading(Shown(class), &cause)))?;
         let mut judged = self.verifiers.check(self.linking.as_ref(), class, buffer);
         match (flaw, &mut judged) {

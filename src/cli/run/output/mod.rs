@@ -13,7 +13,7 @@ use std::sync::Mutex;
 
 use crate::archive::rebuild::layout_file::{LAYOUT_FILE, LayoutFile};
 use crate::archive::rebuild::{self, ARCHIVE_EXTENSIONS, Addition, Wrapping, file_names};
-use crate::archive::{ErrorKind, atomic, name};
+use crate::archive::{ErrorKind, atomic, name, tree};
 use crate::cli::run::input::Input;
 use crate::cli::run::parallel::lock;
 use crate::cli::run::session::Session;
@@ -92,6 +92,11 @@ impl Destination {
             Self::Single(Some(path)) if !is_class(&path) && !leads_to_descriptor(&path) => Self::Archive(path),
             other => other,
         }
+    }
+
+    /// Whether each file gets a place of its own in a new tree, by its name.
+    pub fn is_tree(&self) -> bool {
+        matches!(self, Self::Directory(_) | Self::Archive(_))
     }
 
     fn file(&self) -> Option<&Path> {
@@ -306,6 +311,9 @@ impl<'a> Output<'a> {
 
 /// The name without empty and `.` parts, unless it leads out of the destination.
 fn confined<'n>(from: &Input, name: &'n [u8]) -> Result<Cow<'n, [u8]>> {
+    if tree::is_ordinary(name) {
+        return Ok(name.into());
+    }
     let parts = || name.split(|&byte| byte == b'/');
     let is_real = |part: &&[u8]| !matches!(*part, b"" | b".");
     let plain = match parts().all(|part| is_real(&part)) {

@@ -77,6 +77,9 @@ impl Parser<'_> {
         let name = self.symbols.attribute_name(kind, span);
         let body = self.new_chunk();
         set.kinds.insert(kind);
+        if set.drafts.capacity() == 0 {
+            set.drafts = self.spares.drafts.pop().unwrap_or_default();
+        }
         set.drafts.push(Draft { kind: Some(kind), name, span, count: None, body });
         let last = set.len() - 1;
         &mut set.drafts[last]
@@ -178,11 +181,11 @@ impl Parser<'_> {
 
     /// Known attributes come in the order of the table of kinds, then raw ones; `attribute_order` overrides that.
     pub fn write_attribute_entries(&mut self, mut set: AttributeSet, out: &mut Chunk) -> Parsed {
-        set.drafts.sort_by_key(|draft| (draft.kind.is_none(), draft.kind));
+        set.drafts.sort_by_key(|draft| draft.kind.map_or(usize::MAX, |kind| kind as usize));
         if !set.order.is_empty() {
             self.reorder(&mut set);
         }
-        for Draft { name, span, count, body, .. } in set.drafts {
+        for Draft { name, span, count, body, .. } in set.drafts.drain(..) {
             let count = count.map(|count| self.count::<u16>(count, span, "entries in this attribute")).transpose()?;
             let length = count.as_ref().map_or(0, size_of_val) + body.len();
             self.mark(out, span);
@@ -192,6 +195,9 @@ impl Parser<'_> {
                 None => out.append(&body),
             }
             self.recycle(body);
+        }
+        if set.drafts.capacity() > 0 {
+            self.spares.drafts.push(set.drafts);
         }
         Ok(())
     }

@@ -4,6 +4,7 @@ use super::code::Body;
 use super::parser::Parser;
 use crate::classfile::write::chunk::code::Jump;
 use crate::lang::jasm::lexer::Token;
+use crate::lang::mnemonics;
 use crate::text::Diagnostic;
 
 /// A branch that awaits its label.
@@ -49,6 +50,9 @@ impl<'s> Parser<'s> {
                     Diagnostic::error(target.span(), format!("a branch over {distance} bytes does not fit"));
                 if !jump.is_wide {
                     too_far = too_far.help("use `goto_w`, behind the opposite condition if need be");
+                    if let Some(branch) = self.noted_instruction(target) {
+                        too_far = mnemonics::with_wide_branch(too_far, branch.opcode, branch.mnemonic);
+                    }
                 }
                 self.messages.cut(too_far, written).unwrap_or_else(|error| self.report(*error));
             }

@@ -51,6 +51,12 @@ pub(super) struct Class {
 const STATEMENTS: [&str; 7] =
     ["Method", "Field", "InnerClass", "BootstrapMethod", "const", "this_class", "super_class"];
 
+/// The words that begin a statement, flags aside.
+pub(super) fn statement_words() -> impl Iterator<Item = &'static str> {
+    let attributes = AttributeKind::ALL.iter().filter(|kind| kind.allowed_in(Place::Class)).map(|kind| kind.name());
+    STATEMENTS.into_iter().chain(syntax::MODULE_DIRECTIVES).chain(attributes)
+}
+
 impl<'s> Parser<'s> {
     pub fn class_statement(&mut self, class: &mut Class, body: &mut Body<'s>) -> Parsed {
         if self.eat_word("const") {
@@ -89,11 +95,8 @@ impl<'s> Parser<'s> {
         } else if class.java_elements && self.at(Kind::Word) {
             self.annotation_element(attributes, class)
         } else {
-            let attributes =
-                AttributeKind::ALL.iter().filter(|kind| kind.allowed_in(Place::Class)).map(|kind| kind.name());
-            let words = STATEMENTS.into_iter().chain(syntax::MODULE_DIRECTIVES).chain(attributes);
             let flags = FLAGS.iter().map(|flag| flag.word);
-            Err(self.expected_one_of("`Field`, `Method` or another declaration", words.chain(flags)))
+            Err(self.expected_one_of("`Field`, `Method` or another declaration", statement_words().chain(flags)))
         }
     }
 
@@ -109,6 +112,7 @@ impl<'s> Parser<'s> {
         match word {
             b"this_class" => {
                 self.this_class = self.class()?;
+                self.memo.forget_constants();
                 self.hindsight.is_wanted |= self.is_this_class_used;
                 self.hindsight.this_class = Some(self.this_class);
             }
@@ -218,8 +222,8 @@ impl<'s> Parser<'s> {
         self.eat(Kind::Equals);
         // Here `class #1` is the class at that index, not one whose name is there.
         let class = |parser: &mut Self| {
-            if parser.peek_byte() == b'#' {
-                parser.eat_word("class");
+            if parser.word() == b"class" && parser.peek_byte() == b'#' {
+                parser.bump();
             }
             parser.class()
         };

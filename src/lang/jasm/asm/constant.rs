@@ -14,14 +14,20 @@ impl<'s> Parser<'s> {
     /// `#n`.
     #[inline]
     pub fn literal_index(&mut self) -> Parsed<Id> {
-        let token = self.expect(Kind::Index, "a pool index such as `#1`")?;
-        u16::try_from(token.value).map(Id::literal).or_else(|_| error(token.span(), "a pool index is at most 65535"))
+        let span = self.token.span();
+        self.pool_index().map(Id::literal).inspect(|&id| self.note_reference(span, id))
     }
 
     #[inline]
+    fn pool_index(&mut self) -> Parsed<u16> {
+        let token = self.expect(Kind::Index, "a pool index such as `#1`")?;
+        u16::try_from(token.value).or_else(|_| error(token.span(), "a pool index is at most 65535"))
+    }
+
+    #[inline(always)]
     pub fn intern(&mut self, text: Cow<'s, [u8]>, span: Span) -> Parsed<Id> {
         if text.len() > usize::from(u16::MAX) {
-            return error(span, format!("this text takes {} bytes, but a constant holds 65535", text.len()));
+            return Err(too_long(span, text.len()));
         }
         Ok(self.symbols.text(text, span))
     }
@@ -49,7 +55,8 @@ impl<'s> Parser<'s> {
 
     #[inline]
     pub fn descriptor(&mut self) -> Parsed<Id> {
-        if self.word().contains(&b'/') && self.source.get(self.token.end as usize) == Some(&b';') {
+        if self.at(Kind::Word) && self.word().contains(&b'/') && self.source.get(self.token.end as usize) == Some(&b';')
+        {
             let cut = Diagnostic::warning(
                 self.token.span(),
                 "the `;` after this descriptor ends the statement, and is no part of it",
@@ -60,7 +67,7 @@ impl<'s> Parser<'s> {
     }
 
     /// Puts a class name that has no package into the source's.
-    #[inline]
+    #[inline(always)]
     pub fn qualified(&self, name: Cow<'s, [u8]>) -> Cow<'s, [u8]> {
         if self.package.is_empty() || name.starts_with(b"[") || name.contains(&b'/') {
             return name;
@@ -71,7 +78,9 @@ impl<'s> Parser<'s> {
     #[inline]
     pub fn class_named(&mut self, name: Cow<'s, [u8]>, span: Span) -> Parsed<Id> {
         let name = self.intern(self.qualified(name), span)?;
-        Ok(self.symbols.value(Value::One(Tag::CLASS, name), span))
+        let class = self.symbols.value(Value::One(Tag::CLASS, name), span);
+        self.note_reference(span, class);
+        Ok(class)
     }
 
     /// The content of a constant, which may be declared further down.
@@ -202,9 +211,11 @@ impl<'s> Parser<'s> {
     /// `[class.]name:descriptor`, or an index.
     fn member(&mut self, tag: Tag) -> Parsed<Id> {
         let start = self.token;
+        let mut name_span = start.span();
         let (class, name_and_type) = if self.peek_byte() == b'.' {
             let class = if self.at(Kind::Index) { self.literal_index()? } else { self.value(Tag::CLASS)? };
             self.expect(Kind::Dot, "`.`")?;
+            name_span = self.token.span();
             (class, self.name_and_type()?)
         } else {
             let name = self.name("a field or method")?;
@@ -214,14 +225,16 @@ impl<'s> Parser<'s> {
             self.is_this_class_used = true;
             (self.this_class, self.rest_of_name_and_type(start, name)?)
         };
-        Ok(self.symbols.value(Value::Two(tag, class, name_and_type), self.since(start)))
+        let member = self.symbols.value(Value::Two(tag, class, name_and_type), self.since(start));
+        self.note_reference(name_span, member);
+        Ok(member)
     }
 
     /// What follows `const`.
     pub fn constant_declarations(&mut self) -> Parsed {
         self.separated(|parser| {
             let start = parser.token;
-            let index = parser.literal_index()?.as_literal().unwrap_or_default();
+            let index = parser.pool_index()?;
             parser.expect(Kind::Equals, "`=`")?;
             let id = parser.constant(Tag::UTF8)?;
             parser.declare(index, id, parser.since(start))
@@ -256,7 +269,13 @@ impl<'s> Parser<'s> {
             self.pad((index - length).saturating_sub(1) * FILLER_SIZE, span)?;
             self.symbols.declared.resize(index + 1, None);
         }
+        self.memo.forget_constants();
         self.symbols.declared[index] = Some((id, span));
         Ok(())
     }
+}
+
+#[cold]
+fn too_long(span: Span, length: usize) -> Box<Diagnostic> {
+    Diagnostic::error(span, format!("this text takes {length} bytes, but a constant holds 65535")).into()
 }

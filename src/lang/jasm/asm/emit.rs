@@ -26,13 +26,19 @@ impl Parser<'_> {
             self.symbols.promote(self.this_class, Rank::Operand);
             self.symbols.promote(*superclass, Rank::Operand);
         }
-        let pool = Pool::new(&self.symbols).finish(self.options);
+        let chunk = self.new_chunk();
+        let pool = Pool::new(&self.symbols).finish(chunk, self.options);
         if let Some(span) = pool.overflow {
             let full = Diagnostic::error(span, "the constant pool is full: it holds 65534 constants");
             self.messages.cut(full.related(class.span, "in this class"), "a larger pool whose indices wrap around")?;
         }
+        // Most gaps are in the methods, and those that are filled need no copying.
+        let index_of = |id| pool.indices.of(id);
+        let beyond_ldc =
+            if class.reaches(Section::Methods) { class.methods.chunk.resolve(index_of) } else { Vec::new() };
         let mut file = self.join_sections(&mut class, &pool)?;
-        let beyond_ldc = file.resolve(|id| pool.index(id));
+        file.resolve(index_of);
+        [pool.constants.chunk, class.methods.chunk, class.fields.chunk].into_iter().for_each(|it| self.recycle(it));
         if !beyond_ldc.is_empty() {
             self.hindsight.beyond_ldc.extend(beyond_ldc);
             return Ok(None);
@@ -70,7 +76,7 @@ impl Parser<'_> {
     }
 
     fn join_sections(&mut self, class: &mut Class, pool: &Placed) -> Parsed<Chunk> {
-        let mut attributes = Rows::default();
+        let mut attributes = Rows { count: 0, chunk: self.new_chunk() };
         if class.reaches(Section::Attributes) {
             let mut set = std::mem::take(&mut class.attributes);
             self.write_bootstraps(&pool.bootstraps, &mut set, class.span)?;
@@ -91,7 +97,9 @@ impl Parser<'_> {
             attributes: self.counted(class, Section::Attributes, &attributes, "attributes")?,
             origin: self.options.origins.then_some(class.span),
         };
-        Ok(parts.join(|section| class.reaches(section)))
+        let file = parts.join(|section| class.reaches(section));
+        self.recycle(attributes.chunk);
+        Ok(file)
     }
 
     /// A section with the count that the text states for it, or else its true one.

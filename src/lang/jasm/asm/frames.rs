@@ -3,10 +3,11 @@
 use std::ops::Range;
 
 use super::code::Body;
+use super::memo::Effect;
 use super::parser::{Parsed, Parser};
 use super::symbols::Id;
 use crate::classfile::spec::constant::Tag;
-use crate::classfile::spec::frame::{ITEMS, Item};
+use crate::classfile::spec::frame::{EARLY_LARVAL, ITEMS, Item};
 use crate::classfile::{AttributeKind, FrameKind};
 use crate::lang::jasm::lexer::{Kind, Token};
 use crate::lang::jasm::syntax;
@@ -121,7 +122,30 @@ pub(super) struct Frames {
     pub tables: Vec<FrameTable>,
 }
 
+/// A `stack_frame_type` statement, for the memo.
+#[derive(Clone, Copy)]
+pub(super) struct FrameType {
+    kind: FrameKind,
+    keyword_length: u8,
+}
+
 impl Frames {
+    #[inline]
+    fn has_one_at(&self, offset: usize) -> bool {
+        matches!(self.inline.last(), Some(Frame { place: FramePosition::Here(last), .. }) if *last == offset)
+    }
+
+    /// Begins a frame for the statement at `start`, unless the instruction at `offset` has one. Says if it did.
+    #[inline]
+    pub fn begin(&mut self, FrameType { kind, keyword_length }: FrameType, start: u32, offset: usize) -> bool {
+        let is_new = !self.has_one_at(offset);
+        if is_new {
+            let token = Token { kind: Kind::Word, start, end: start + u32::from(keyword_length), value: 0 };
+            self.inline.push(Frame { kind: Some(kind), ..Frame::new(token, FramePosition::Here(offset)) });
+        }
+        is_new
+    }
+
     pub fn reset(&mut self) {
         self.entries.clear();
         self.inline.clear();
@@ -138,11 +162,12 @@ impl<'s> Parser<'s> {
     /// The frame for the instruction that comes next.
     fn frame_here<'b>(&mut self, token: Token, body: &'b mut Body<'s>) -> &'b mut Frame {
         let offset = body.code.len();
-        let frames = &mut body.frames.inline;
-        if frames.is_empty() {
+        if body.frames.inline.is_empty() {
             self.mention(syntax::inline_frames_kind(self.version));
         }
-        if !matches!(frames.last(), Some(Frame { place: FramePosition::Here(last), .. }) if *last == offset) {
+        let is_new = !body.frames.has_one_at(offset);
+        let frames = &mut body.frames.inline;
+        if is_new {
             frames.push(Frame::new(token, FramePosition::Here(offset)));
         }
         let last = frames.len() - 1;
@@ -151,23 +176,33 @@ impl<'s> Parser<'s> {
 
     /// What follows `stack_frame_type`.
     pub fn frame_type(&mut self, start: Token, body: &mut Body<'s>) -> Parsed {
+        if self.word() == syntax::EARLY_LARVAL_WORD.as_bytes() {
+            self.bump();
+            self.note_frames(start);
+            self.frame_here(start, body).wrap();
+            return Ok(());
+        }
         let Some(kind) = syntax::frame_named(self.word()) else {
-            let names = (0..=u8::MAX).filter_map(FrameKind::of).map(syntax::frame_word).chain(["append"]);
+            let names = (0..=u8::MAX)
+                .filter_map(FrameKind::of)
+                .map(syntax::frame_word)
+                .chain(["append", syntax::EARLY_LARVAL_WORD]);
             return Err(self.expected_one_of("a frame type such as `same` or `full`", names));
         };
         self.bump();
+        self.note_frames(start);
         let frame = self.frame_here(start, body);
-        if kind == FrameKind::EarlyLarval {
-            frame.wrap();
-        } else if frame.kind.replace(kind).is_some() {
+        if frame.kind.replace(kind).is_some() {
             return Err(twice("a type", start, frame));
         }
+        self.remember(start, Effect::Frame(FrameType { kind, keyword_length: (start.end - start.start) as u8 }));
         Ok(())
     }
 
     /// What follows `locals_map`, `stack_map` or `unset_fields`.
     pub fn frame_list(&mut self, list: FrameList, start: Token, body: &mut Body<'s>) -> Parsed {
         let listed = self.listed(list, &mut body.frames.entries)?;
+        self.note_frames(start);
         self.frame_here(start, body).set_list(list, listed, start)
     }
 
@@ -219,8 +254,9 @@ impl<'s> Parser<'s> {
         self.peek_byte() == b'=' && self.eat_word(word) && self.eat(Kind::Equals)
     }
 
-    /// What follows `StackMapTable:` or `StackMap:`.
+    /// What follows `StackMapTable` or `StackMap`, from the colon on.
     pub fn frame_table(&mut self, kind: AttributeKind, start: Token, body: &mut Body<'s>) -> Parsed {
+        self.bump();
         self.expect_word("number_of_entries")?;
         self.expect(Kind::Equals, "`=`")?;
         let count_token = self.token;
@@ -250,6 +286,7 @@ impl<'s> Parser<'s> {
                 format!("the table has {} entries; the count is written as given", frames.len()),
             );
         }
+        self.note_frames(start);
         body.frames.tables.push(FrameTable { kind, span: start.span(), stated_count: declared, frames });
         Ok(())
     }
@@ -260,11 +297,12 @@ impl<'s> Parser<'s> {
         while self.eat_setting("frame_type") || self.eat_setting("entry_type") {
             let token = self.token;
             let frame_type = self.unsigned(u8::MAX, "a frame type")?;
-            let Some(kind) = FrameKind::of(frame_type) else {
-                let reserved = Diagnostic::error(token.span(), format!("frame type {frame_type} has no layout here"));
-                return Err(reserved.help("write the whole table with `Attribute StackMapTable { bytes }`").into());
-            };
-            if kind != FrameKind::EarlyLarval {
+            if frame_type != EARLY_LARVAL {
+                let Some(kind) = FrameKind::of(frame_type) else {
+                    let reserved =
+                        Diagnostic::error(token.span(), format!("frame type {frame_type} has no layout here"));
+                    return Err(reserved.help("write the whole table with `Attribute StackMapTable { bytes }`").into());
+                };
                 frame.kind = Some(kind);
                 self.table_row(frame_type, frame, entries)?;
                 return (0..open_braces).try_for_each(|_| self.expect(Kind::Close, "`}`").map(drop)).map(|()| true);

@@ -1,13 +1,14 @@
 //! `try`, `endtry` and `catch`: the exception table.
 
-use rustc_hash::FxHashMap;
-
 use super::Chunk;
-use super::code::{Body, reset_map};
+use super::code::Body;
+use super::indexer::Role;
 use super::overflow::fit;
 use super::parser::{Parsed, Parser};
 use super::symbols::Id;
+use super::table::Names;
 use crate::classfile::Handler;
+use crate::lang::index::NameKind;
 use crate::lang::jasm::lexer::{Kind, Token};
 use crate::text::{Diagnostic, Span};
 
@@ -19,7 +20,7 @@ struct Point {
     place: Option<Token>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 struct Range {
     start: Option<Point>,
     end: Option<Point>,
@@ -27,15 +28,15 @@ struct Range {
 }
 
 #[derive(Default)]
-pub(super) struct Handlers<'s> {
-    ranges: FxHashMap<&'s [u8], Range>,
+pub(super) struct Handlers {
+    ranges: Names<Range>,
     /// The `catch` statements, whose order is the table's.
     entries: Vec<(Point, Id, Span)>,
 }
 
-impl Handlers<'_> {
+impl Handlers {
     pub fn reset(&mut self) {
-        reset_map(&mut self.ranges);
+        self.ranges.clear();
         self.entries.clear();
     }
 
@@ -45,7 +46,7 @@ impl Handlers<'_> {
 }
 
 /// One of the two ends of a range.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Boundary {
     Start,
     End,
@@ -61,8 +62,9 @@ impl Boundary {
 }
 
 impl<'s> Parser<'s> {
-    fn range_name(&mut self) -> Parsed<Token> {
+    fn range_name(&mut self, role: Role) -> Parsed<Token> {
         if self.at(Kind::Word) || self.token.is_int() {
+            self.note_name(NameKind::Range, self.token, role);
             Ok(self.bump())
         } else {
             Err(self.expected("the name of a range"))
@@ -76,9 +78,9 @@ impl<'s> Parser<'s> {
     /// What follows `try` or `endtry`.
     pub fn range_boundaries(&mut self, boundary: Boundary, body: &mut Body<'s>) -> Parsed {
         self.separated(|parser| {
-            let name = parser.range_name()?;
+            let name = parser.range_name(if boundary == Boundary::Start { Role::Defines } else { Role::Uses })?;
             let point = parser.point(name, body)?;
-            let range = body.handlers.ranges.entry(parser.spelling(name)).or_default();
+            let range = body.handlers.ranges.get_or_default(parser.source, name.span());
             let earlier = match boundary {
                 Boundary::Start => range.start.replace(point),
                 Boundary::End => range.end.replace(point),
@@ -91,11 +93,11 @@ impl<'s> Parser<'s> {
 
     /// What follows `catch`.
     pub fn handler(&mut self, start: Token, body: &mut Body<'s>) -> Parsed {
-        let name = self.range_name()?;
+        let name = self.range_name(Role::Uses)?;
         self.eat(Kind::Comma);
         let class = self.class()?;
         let point = self.point(name, body)?;
-        body.handlers.ranges.entry(self.spelling(name)).or_default().is_caught = true;
+        body.handlers.ranges.get_or_default(self.source, name.span()).is_caught = true;
         body.handlers.entries.push((point, class, self.since(start)));
         Ok(())
     }
@@ -105,7 +107,7 @@ impl<'s> Parser<'s> {
         out.put(self.count::<u16>(entries.len(), header, "exception handlers")?);
         let errors = self.messages.errors();
         for &(handler, class, span) in entries {
-            let (start, end) = match ranges[self.spelling(handler.name)] {
+            let (start, end) = match ranges.get(self.source, self.spelling(handler.name)).copied().unwrap_or_default() {
                 Range { start: Some(start), end: Some(end), .. } => (start, end),
                 Range { start, .. } => {
                     let missing = if start.is_none() { Boundary::Start } else { Boundary::End };
@@ -138,10 +140,14 @@ impl<'s> Parser<'s> {
     #[cold]
     fn report_missing(&mut self, missing: Boundary, name: Token, handlers: &Handlers) {
         let message = format!("range `{}` has no `{}`", self.shown(name), missing.word());
-        let mut uncaught: Vec<_> =
-            handlers.ranges.iter().filter(|(_, range)| !range.is_caught).map(|(name, _)| name).collect();
-        uncaught.sort_unstable();
-        self.report(Diagnostic::error(name.span(), message).suggest(self.spelling(name), uncaught));
+        let uncaught = handlers.ranges.sorted(self.source, |range| !range.is_caught);
+        let mut error = Diagnostic::error(name.span(), message).suggest(self.spelling(name), uncaught);
+        // Where the other name has just the boundary that this one lacks, it is the one that is misspelt.
+        let other = error.fix.as_ref().and_then(|fix| handlers.ranges.get(self.source, fix.text.as_bytes()));
+        if let Some(Range { start: Some(stray), end: None, .. } | Range { start: None, end: Some(stray), .. }) = other {
+            error = error.fix(stray.name.span(), String::from_utf8_lossy(self.spelling(name)));
+        }
+        self.report(error);
     }
 
     fn warn_of_uncaught(&mut self, handlers: &Handlers) {

@@ -12,9 +12,9 @@ use crate::classfile::spec::flags::{self, Owner};
 use crate::classfile::write::encode::Encode;
 use crate::lang::jasm::lexer::Kind;
 use crate::lang::jasm::syntax::{self, DEFAULT_SUPERCLASS, DEFAULT_VERSION};
-use crate::text::Diagnostic;
+use crate::text::{Diagnostic, Severity, Span};
 
-/// The version that `value` and `identity` imply.
+/// The version that `value` and `identity` imply in AsmTools. It is older than the JVM's value classes.
 const VALUE_CLASS_VERSION: Version = Version::new(Version::JAVA_25.major, Version::PREVIEW_MINOR);
 
 impl Parser<'_> {
@@ -53,6 +53,9 @@ impl Parser<'_> {
             DEFAULT_VERSION
         };
         self.settle_version(stated.or(package_version), implied);
+        if modifiers.value_kind && stated.or(package_version).is_none() && self.version == VALUE_CLASS_VERSION {
+            self.note_implied_preview(class.span);
+        }
         self.check_flags(Owner::Class, modifiers);
         self.class_flags = if is_module { flags::MODULE } else { self.access_flags(modifiers, &mut class.attributes) };
         if class.java_elements && class.interfaces.count == 0 {
@@ -60,6 +63,16 @@ impl Parser<'_> {
             class.interfaces.entry().put_index(annotation);
         }
         Ok(())
+    }
+
+    fn note_implied_preview(&mut self, name: Span) {
+        let [implied, meant] =
+            [VALUE_CLASS_VERSION, Version::JAVA_28_PREVIEW].map(|it| format!("{}:{}", it.major, it.minor));
+        let message =
+            format!("this class gets version {implied}, in which `value` and `identity` mean nothing to a JVM");
+        let help = format!("write `version {meant}` for the preview that has value classes");
+        // A warning would make `--strict` refuse a source that a release accepted.
+        self.messages.advise(Diagnostic::new(Severity::Note, name, message).help(help));
     }
 
     pub fn settle_version(&mut self, stated: Option<Version>, implied: Version) {

@@ -12,10 +12,11 @@ use crate::classfile::spec::constant::Tag;
 use crate::classfile::spec::opcode::{ARRAY_TYPES, Effect, Form, OPCODES, OpcodeInfo};
 use crate::classfile::write::encode::{Encode, Operand};
 use crate::lang::jasm::lexer::{Kind, Token};
+use crate::lang::mnemonics;
 use crate::text::Diagnostic;
 
 /// Names from before the specification settled.
-const OLD_MNEMONICS: [(&str, Opcode); 4] = [
+pub(super) const OLD_MNEMONICS: [(&str, Opcode); 4] = [
     ("invokenonvirtual", Opcode::INVOKESPECIAL),
     ("int2byte", Opcode::I2B),
     ("int2char", Opcode::I2C),
@@ -23,7 +24,7 @@ const OLD_MNEMONICS: [(&str, Opcode); 4] = [
 ];
 
 /// The opcodes that the specification reserves (JVMS 6.2).
-const RESERVED_OPCODES: [(&str, Opcode); 3] =
+pub(super) const RESERVED_OPCODES: [(&str, Opcode); 3] =
     [("breakpoint", Opcode(202)), ("impdep1", Opcode(254)), ("impdep2", Opcode(255))];
 
 /// Markers of the first javac, which make no code.
@@ -40,9 +41,9 @@ impl<'s> Parser<'s> {
         let code = &mut body.code;
         match info.form {
             Form::None | Form::ImpliedLocal(_) => code.put_instruction(opcode, Operand::None),
-            Form::Local | Form::Increment => self.local_instruction(info, body)?,
-            Form::Byte => code.put_instruction(opcode, Operand::Byte(self.immediate(u8::BITS)? as u8)),
-            Form::Short => code.put_instruction(opcode, Operand::Short(self.immediate(u16::BITS)? as u16)),
+            Form::Local | Form::Increment => self.local_instruction(info, start, body)?,
+            Form::Byte => code.put_instruction(opcode, Operand::Byte(self.immediate(u8::BITS, Some(start))? as u8)),
+            Form::Short => code.put_instruction(opcode, Operand::Short(self.immediate(u16::BITS, Some(start))? as u16)),
             Form::NarrowConstant => self.ldc(start, body)?,
             Form::Constant => code.put_instruction(opcode, Operand::Constant(self.constant(Tag::STRING)?)),
             Form::Class | Form::Field | Form::Method => {
@@ -111,17 +112,34 @@ impl<'s> Parser<'s> {
         } else if word == b"bytecode" {
             self.separated(|parser| parser.number_in(ANY_BYTE, "a byte").map(|byte| code.put(byte as u8)))?;
         } else if !MARKERS.contains(&word) {
-            let known = OPCODES.iter().map(|info| info.mnemonic).chain(DIRECTIVES.split_whitespace());
-            let unknown = Diagnostic::error(start.span(), format!("unknown instruction `{}`", self.shown(start)));
-            return Err(unknown.suggest(word, known).into());
+            return Err(self.unknown_instruction(start).into());
         }
         Ok(())
     }
 
-    fn local_instruction(&mut self, info: &OpcodeInfo, body: &mut Body<'s>) -> Parsed {
+    #[cold]
+    fn unknown_instruction(&self, mnemonic: Token) -> Diagnostic {
+        let word = self.shown(mnemonic);
+        let unknown = Diagnostic::error(mnemonic.span(), format!("unknown instruction `{word}`"));
+        let (stem, number, span) = match word.rsplit_once('_') {
+            Some((stem, number)) => (stem, number.parse().ok(), mnemonic.span()),
+            None => (&*word, self.shown(self.token).parse().ok(), mnemonic.span().to(self.token.span())),
+        };
+        if let Some(meant) = number.and_then(|number| mnemonics::numbered_instruction(stem, number)) {
+            return unknown.help(format!("write `{meant}`")).fix(span, meant);
+        }
+        let known = OPCODES.iter().map(|info| info.mnemonic).chain(DIRECTIVES.split_whitespace());
+        let mut unknown = unknown.suggest(self.spelling(mnemonic), known);
+        // The nearest word to `fconst_7` pushes another number.
+        unknown.fix.take_if(|_| number.is_some() && matches!(stem, "fconst" | "lconst" | "dconst"));
+        unknown
+    }
+
+    fn local_instruction(&mut self, info: &OpcodeInfo, mnemonic: Token, body: &mut Body<'s>) -> Parsed {
         let too_large = |at: Token, what: &str| {
             let diagnostic = Diagnostic::error(at.span(), format!("{what} does not fit in one byte"));
-            diagnostic.help(format!("use `{}_w`", info.mnemonic))
+            let wide = format!("{}_w", info.mnemonic);
+            diagnostic.help(format!("use `{wide}`")).fix(mnemonic.span(), wide)
         };
         let token = self.token;
         let local = self.local(accessed_type(info), body)?;
@@ -137,7 +155,8 @@ impl<'s> Parser<'s> {
         if self.token.is_int() && !ANY_BYTE.contains(&self.wrapped_number()) {
             return Err(too_large(self.token, "this amount").into());
         }
-        body.code.put_instruction(info.opcode, Operand::Increment { slot, amount: self.immediate(u8::BITS)? as u8 });
+        body.code
+            .put_instruction(info.opcode, Operand::Increment { slot, amount: self.immediate(u8::BITS, None)? as u8 });
         Ok(())
     }
 
@@ -145,7 +164,7 @@ impl<'s> Parser<'s> {
         let slot = self.local(accessed_type(info), body)?;
         let operand = if info.form == Form::Increment {
             self.eat(Kind::Comma);
-            Operand::WideIncrement { slot, amount: self.immediate(u16::BITS)? as u16 }
+            Operand::WideIncrement { slot, amount: self.immediate(u16::BITS, None)? as u16 }
         } else {
             Operand::WideLocal(slot)
         };
@@ -154,12 +173,18 @@ impl<'s> Parser<'s> {
     }
 
     /// A signed number of this many bits. One that fits only without its sign is taken as the bits.
-    fn immediate(&mut self, bits: u32) -> Parsed<i64> {
+    /// `push` is the mnemonic, if it is that of `bipush` or `sipush`.
+    fn immediate(&mut self, bits: u32, push: Option<Token>) -> Parsed<i64> {
         let token = self.token;
+        let with_fix = |diagnostic: Diagnostic| match push.filter(|_| token.is_int()) {
+            Some(mnemonic) => diagnostic.fix(mnemonic.span(), mnemonics::pushing(token.value)),
+            None => diagnostic,
+        };
         let half = 1i64 << (bits - 1);
-        let value = self.number_in(-half..=2 * half - 1, "the operand")?;
+        let value = self.number_in(-half..=2 * half - 1, "the operand").map_err(|error| with_fix(*error))?;
         if value >= half && token.kind == Kind::Int {
-            self.advise(token.span(), format!("the operand is signed, so the JVM reads this as {}", value - 2 * half));
+            let message = format!("the operand is signed, so the JVM reads this as {}", value - 2 * half);
+            self.messages.advise(with_fix(Diagnostic::warning(token.span(), message)));
         }
         Ok(value)
     }
@@ -168,10 +193,11 @@ impl<'s> Parser<'s> {
         let id = self.constant(Tag::STRING)?;
         if let Some(index) = id.as_literal().filter(|&index| u8::try_from(index).is_err()) {
             let too_far = Diagnostic::error(self.since(start), format!("`ldc` cannot reach constant #{index}"));
-            return Err(too_far.help("use `ldc_w`").into());
+            return Err(too_far.help("use `ldc_w`").fix(start.span(), "ldc_w").into());
         }
         if self.hindsight.beyond_ldc.contains(&id) {
-            self.warn(self.since(start), "this constant's index is over 255, so the instruction is written as `ldc_w`");
+            let message = "this constant's index is over 255, so the instruction is written as `ldc_w`";
+            self.report(Diagnostic::warning(self.since(start), message).fix(start.span(), "ldc_w"));
             body.code.put_instruction(Opcode::LDC_W, Operand::Constant(id));
         } else {
             body.code.ldc(id);

@@ -1,10 +1,10 @@
 //! Names for places in a method's code.
 
-use rustc_hash::FxHashMap;
-
-use super::code::reset_map;
+use super::indexer::Role;
 use super::overflow::fit;
 use super::parser::{Parsed, Parser};
+use super::table::Names;
+use crate::lang::index::NameKind;
 use crate::lang::jasm::lexer::{Kind, Token};
 use crate::text::messages::Messages;
 use crate::text::{Diagnostic, Span};
@@ -14,7 +14,7 @@ use crate::text::{Diagnostic, Span};
 #[derive(Default)]
 pub(super) struct Labels<'s> {
     source: &'s [u8],
-    named: FxHashMap<&'s [u8], (u32, Span)>,
+    named: Names<(u32, Span)>,
     /// Each mark with its offset. Sorted by [`Labels::close`].
     marks: Vec<(i64, u32)>,
     closed: bool,
@@ -26,6 +26,7 @@ impl Parser<'_> {
     /// A label or a code offset.
     #[inline]
     pub fn place(&mut self) -> Parsed<Token> {
+        self.note_name(NameKind::Label, self.token, Role::Uses);
         if self.at(Kind::Word) || self.token.is_int() { Ok(self.bump()) } else { Err(self.expected("a label")) }
     }
 
@@ -52,10 +53,13 @@ impl Parser<'_> {
 }
 
 impl<'s> Labels<'s> {
-    pub fn reset(&mut self, source: &'s [u8]) {
-        self.source = source;
+    pub fn for_source(self, source: &[u8]) -> Labels<'_> {
+        Labels { source, named: self.named, marks: self.marks, ..Labels::default() }
+    }
+
+    pub fn reset(&mut self) {
         self.closed = false;
-        reset_map(&mut self.named);
+        self.named.clear();
         self.marks.clear();
     }
 
@@ -64,20 +68,31 @@ impl<'s> Labels<'s> {
     }
 
     #[inline]
+    pub fn mark(&mut self, mark: i64, offset: usize) {
+        self.marks.push((mark, offset as u32));
+    }
+
+    #[inline]
     pub fn define(&mut self, token: Token, offset: usize) -> Parsed {
-        if token.kind != Kind::Word {
-            self.marks.push((token.value, offset as u32));
-        } else if let Some((_, first)) = self.named.insert(self.name(token), (offset as u32, token.span())) {
+        if let Some((_, first)) = self.named.insert(self.source, token.span(), (offset as u32, token.span())) {
             let message = format!("label `{}` is defined twice", String::from_utf8_lossy(self.name(token)));
             return Err(Diagnostic::error(token.span(), message).related(first, "first defined here").into());
         }
         Ok(())
     }
 
+    /// Says whether the label was new.
+    pub fn define_if_new(&mut self, token: Token, offset: usize) -> bool {
+        self.named.enter(self.source, token.span(), (offset as u32, token.span())).1.is_none()
+    }
+
     /// Ends the method. Until then every place resolves to 0.
     pub fn close(&mut self) {
-        self.marks.sort_by_key(|&(mark, _)| mark);
-        self.has_moved = self.marks.iter().any(|&(mark, offset)| mark != offset.into());
+        self.has_moved = self.marks.iter().any(|&(mark, offset)| mark != i64::from(offset));
+        // Marks that are their offsets are in order.
+        if self.has_moved {
+            self.marks.sort_by_key(|&(mark, _)| mark);
+        }
         self.closed = true;
     }
 
@@ -87,16 +102,21 @@ impl<'s> Labels<'s> {
         (found == mark).then_some(offset.into())
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn offset(&self, place: Token) -> Parsed<i64> {
         if !self.closed {
             return Ok(0);
         }
         if place.kind != Kind::Word {
-            return Ok(self.marked(place.value).unwrap_or(place.value));
+            return Ok(if self.has_moved { self.marked(place.value).unwrap_or(place.value) } else { place.value });
         }
+        self.label_offset(place)
+    }
+
+    #[inline(never)]
+    fn label_offset(&self, place: Token) -> Parsed<i64> {
         let name = self.name(place);
-        self.named.get(name).map_or_else(|| self.undefined(place), |&(offset, _)| Ok(offset.into()))
+        self.named.get(self.source, name).map_or_else(|| self.undefined(place), |&(offset, _)| Ok(offset.into()))
     }
 
     #[cold]
@@ -106,12 +126,12 @@ impl<'s> Labels<'s> {
         if let Some(offset) = name.strip_prefix('L').and_then(|digits| self.marked(digits.parse().ok()?)) {
             return Ok(offset);
         }
-        let mut known: Vec<_> = self.named.keys().collect();
-        known.sort_unstable();
+        let known = self.named.sorted(self.source, |_| true);
         Err(Diagnostic::error(place.span(), format!("undefined label `{name}`")).suggest(name.as_bytes(), known).into())
     }
 
     /// An offset for one of the tables that describe the code.
+    #[inline(always)]
     pub fn table_offset(&self, place: Token, messages: &mut Messages) -> Parsed<u16> {
         fit(self.offset(place)?, place, "offset", messages)
     }

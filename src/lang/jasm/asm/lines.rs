@@ -4,8 +4,8 @@ use super::attributes::AttributeSet;
 use super::code::Body;
 use super::parser::{Parsed, Parser};
 use crate::classfile::{AttributeKind, LineNumber};
-use crate::lang::jasm::lexer::{Kind, Token};
-use crate::text::Span;
+use crate::lang::jasm::lexer::{self, Kind, Token};
+use crate::text::{Span, runs, scan};
 
 #[derive(Default)]
 pub(super) struct Lines {
@@ -19,6 +19,11 @@ pub(super) struct Lines {
 }
 
 impl Lines {
+    pub fn count_from_start(&mut self) {
+        self.counted_to = 0;
+        self.line_breaks = 0;
+    }
+
     pub fn reset(&mut self) {
         self.rows.clear();
         self.instruction_starts.clear();
@@ -26,9 +31,15 @@ impl Lines {
 }
 
 impl<'s> Parser<'s> {
-    /// What follows `LineTable:`.
+    /// What follows `LineTable`, from the colon on.
     pub fn line_table(&mut self, lines: &mut Lines) -> Parsed {
         lines.rows.push(None);
+        let mut end = self.token.end as usize;
+        while let Some((line, place)) = listed_row(self.source, end) {
+            lines.rows.push(Some((line, place)));
+            end = place.end as usize;
+        }
+        self.resume_at(end);
         while self.eat_word("line") {
             let line = self.cut_u2("a line number")?;
             self.expect(Kind::Colon, "`:`")?;
@@ -76,4 +87,15 @@ impl<'s> Parser<'s> {
             }
         }
     }
+}
+
+/// The row after `from`, if it is spelt as in a listing. One line in ten of a listing is such a row.
+#[inline(always)]
+fn listed_row(source: &[u8], from: usize) -> Option<(u16, Token)> {
+    let start = scan::skip_indentation(source, from);
+    runs::bytes_at(source, start).filter(|&word| word == b"line ")?;
+    let line = lexer::number_before(source, start + "line ".len(), b':')?;
+    runs::bytes_at(source, line.end as usize).filter(|&marks| marks == b": ")?;
+    let place = lexer::number_before(source, line.end as usize + ": ".len(), b'\n')?;
+    Some((line.value.try_into().ok()?, place))
 }

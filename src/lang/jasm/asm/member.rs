@@ -17,6 +17,7 @@ use crate::classfile::spec::flags::{self, Owner};
 use crate::classfile::spec::opcode::ARRAY_TYPES;
 use crate::classfile::write::encode::Encode;
 use crate::classfile::{AttributeKind, List, RecordComponent, Utf8Index};
+use crate::lang::index::OutlineKind;
 use crate::lang::jasm::lexer::{Kind, Token};
 use crate::text::Span;
 
@@ -27,7 +28,8 @@ struct Head {
     span: Span,
 }
 
-const METHOD_CLAUSES: [&str; 7] = ["stack", "locals", "throws", "default", "Signature", "Attribute", "parameter_count"];
+pub(super) const METHOD_CLAUSES: [&str; 7] =
+    ["stack", "locals", "throws", "default", "Signature", "Attribute", "parameter_count"];
 
 impl<'s> Parser<'s> {
     /// `name:descriptor`.
@@ -36,6 +38,12 @@ impl<'s> Parser<'s> {
         let name = self.name("a name")?;
         self.expect(Kind::Colon, "`:` and a descriptor")?;
         Ok(Head { name, descriptor: self.descriptor()?, span: self.since(start) })
+    }
+
+    /// The head of a field or a method.
+    fn member_head(&mut self, kind: OutlineKind) -> Parsed<Head> {
+        let name_span = self.token.span();
+        self.head().inspect(|head| self.note_member(kind, name_span, head.name, head.descriptor))
     }
 
     /// `:signature` or `:Signature signature`.
@@ -60,7 +68,7 @@ impl<'s> Parser<'s> {
         self.check_flags(Owner::Field, modifiers);
         let flags = self.access_flags(modifiers, &mut shared);
         loop {
-            let head = self.head()?;
+            let head = self.member_head(OutlineKind::Field)?;
             let mut attributes = shared.clone();
             loop {
                 let start = self.token;
@@ -109,7 +117,7 @@ impl<'s> Parser<'s> {
         body: &mut Body<'s>,
     ) -> Parsed {
         let flags = self.access_flags(modifiers, &mut attributes);
-        let head = self.head()?;
+        let head = self.member_head(OutlineKind::Method)?;
         self.check_method_flags(modifiers, head.name);
         self.signature_suffix(&mut attributes)?;
         let mut limits = Limits { stack: None, locals: None, parameter_slots: 0, header: head.span };
@@ -151,7 +159,9 @@ impl<'s> Parser<'s> {
         } else if limits.stack.or(limits.locals).is_some() {
             return error(head.span, "this method has `stack` or `locals`, but no code in braces");
         }
-        self.write_parameters(parameters, parameter_count, &mut attributes, head.span)?;
+        if !parameters.is_empty() {
+            self.write_parameters(parameters, parameter_count, &mut attributes, head.span)?;
+        }
         self.write_member(flags, &head, attributes, class.methods.entry())
     }
 
@@ -168,7 +178,8 @@ impl<'s> Parser<'s> {
             word @ (b"stack" | b"locals") => {
                 self.bump();
                 let limit = if word == b"stack" { &mut limits.stack } else { &mut limits.locals };
-                if limit.replace(self.u2("a size")?).is_some() {
+                let span = self.token.span();
+                if limit.replace((self.u2("a size")?, span)).is_some() {
                     return error(start.span(), format!("`{}` is given twice", self.shown(start)));
                 }
             }
@@ -243,12 +254,14 @@ impl<'s> Parser<'s> {
             (None, b"String" | b"Class") => descriptor.extend([b"Ljava/lang/", element, b";"].concat()),
             (None, _) => descriptor.extend([b"L", &*self.qualified(Cow::Owned(element.to_vec())), b";"].concat()),
         }
+        let name_span = self.token.span();
         let name = self.text("the element's name")?;
         let name = name.strip_suffix(b"()").unwrap_or(&name).to_vec();
         let span = self.since(start);
         let element_type = descriptor.last().copied().map_or(ElementType::Unknown, ElementType::Declared);
         let name = self.intern(Cow::Owned(name), span)?;
         let descriptor = self.intern(Cow::Owned(descriptor), span)?;
+        self.note_member(OutlineKind::Method, name_span, name, descriptor);
         if self.word() == b"default" {
             let keyword = self.bump();
             let out = self.single(&mut attributes, AttributeKind::AnnotationDefault, keyword.span())?;

@@ -17,10 +17,12 @@ mod frame_writer;
 mod frames;
 mod handlers;
 mod header;
+mod indexer;
 mod instruction;
 mod labels;
 mod lines;
 mod member;
+mod memo;
 mod modifiers;
 mod module;
 mod numbers;
@@ -32,19 +34,26 @@ mod pool;
 mod recovery;
 mod switch;
 mod symbols;
+mod table;
 mod type_annotation;
 mod variables;
+#[cfg(feature = "lsp")]
+pub(super) mod vocabulary;
+mod workspace;
 
 use self::class::Class;
 use self::code::Body;
+use self::indexer::Indexer;
 use self::parser::{Hindsight, Parsed, Parser, error};
-use self::symbols::{Id, Symbols};
+use self::symbols::Id;
+use self::workspace::Workspace;
 use super::lexer::Kind;
 use super::{AssembleOptions, syntax};
 use crate::classfile::spec::constant::Tag;
 use crate::classfile::spec::flags::Owner;
 use crate::classfile::write::chunk;
 use crate::classfile::{Version, mutf8};
+use crate::lang::index::ClassText;
 use crate::text::{AssembledClass, Assembly, Diagnostic, Span};
 
 type Chunk = chunk::Chunk<Id, Span>;
@@ -65,25 +74,21 @@ enum OutputName {
     Class(String),
 }
 
-pub(super) fn assemble(source: &[u8], options: &AssembleOptions) -> Assembly {
+pub(super) fn assemble(source: &[u8], options: &AssembleOptions, index: Option<&mut Vec<ClassText>>) -> Assembly {
     let mut parser = Parser::new(source, options);
-    let mut file = File::default();
-    let mut classes = Vec::new();
-    let mut is_first = true;
-    while !parser.at(Kind::End) {
-        if !parser.eat(Kind::Semicolon) {
-            // Later classes start small, or a source of many would reserve room for all of them each time.
-            parser.symbols = Symbols::for_text_of(if std::mem::take(&mut is_first) { source.len() } else { 0 });
-            let class = parser.unit(&mut file);
-            if !parser.skip_stray_members() {
-                classes.extend(class);
-            }
-        }
-    }
+    parser.indexer = index.is_some().then(Box::default);
+    let mut classes = parser.classes();
     if classes.is_empty() && parser.messages.errors() == 0 {
         parser.advise(Span::default(), "this source declares no class");
     }
     let has_failed = classes.is_empty() && parser.messages.errors() > 0;
+    if let Some((index, indexer)) = index.zip(parser.indexer.take()) {
+        *index = indexer.classes;
+        index.iter_mut().for_each(ClassText::number_sound_members);
+        if parser.messages.errors() > 0 {
+            classes = salvage(source, options, indexer.faulty, index);
+        }
+    }
     let mut diagnostics = parser.messages.into_sorted();
     if has_failed {
         foreign::explain(source, &mut diagnostics);
@@ -91,9 +96,64 @@ pub(super) fn assemble(source: &[u8], options: &AssembleOptions) -> Assembly {
     Assembly { classes, diagnostics }
 }
 
-impl Parser<'_> {
+/// The classes of a source without its `faulty` statements. It is read again, so that those leave no constants behind.
+fn salvage(
+    source: &[u8],
+    options: &AssembleOptions,
+    faulty: Vec<Span>,
+    index: &mut [ClassText],
+) -> Vec<AssembledClass> {
+    let mut parser = Parser::new(source, options);
+    parser.indexer = Some(Box::new(Indexer::passing_over(faulty)));
+    let classes = parser.classes();
+    // Offsets are right only now that each `ldc` has its width.
+    let mut sound = parser.indexer.into_iter().flat_map(|it| it.classes).flat_map(|class| class.members).peekable();
+    for member in index.iter_mut().flat_map(|class| &mut class.members) {
+        if let Some(again) = sound.next_if(|again| again.name_span == member.name_span) {
+            member.code = again.code;
+        }
+    }
+    classes
+}
+
+impl<'s> Parser<'s> {
+    fn classes(&mut self) -> Vec<AssembledClass> {
+        let Workspace { body, mut memo, symbols, spares } = Workspace::take();
+        let mut body = body.for_source(self.source);
+        self.spares = spares;
+        self.symbols = symbols;
+        // A remembered line would leave no notes.
+        if self.indexer.is_none() {
+            self.memo = std::mem::take(&mut memo).prepared(self.options.compatibility);
+        }
+        let mut file = File::default();
+        let mut classes = Vec::new();
+        // Later classes start small, or a source of many would reserve room for all of them each time.
+        let mut expected_text = self.source.len();
+        while !self.at(Kind::End) {
+            if !self.eat(Kind::Semicolon) {
+                self.symbols.reset(std::mem::take(&mut expected_text));
+                let class = self.unit(&mut file, &mut body);
+                if !self.skip_stray_members() || self.salvages() {
+                    classes.extend(class);
+                }
+            }
+        }
+        if self.indexer.is_none() {
+            memo = std::mem::take(&mut self.memo);
+        }
+        let workspace = Workspace {
+            body: body.for_source(&[]),
+            memo,
+            symbols: std::mem::take(&mut self.symbols).emptied(),
+            spares: std::mem::take(&mut self.spares),
+        };
+        workspace.keep(self.source.len() + self.padding);
+        classes
+    }
+
     /// Reads up to the end of the next class, as often as it takes.
-    fn unit(&mut self, file: &mut File) -> Option<AssembledClass> {
+    fn unit(&mut self, file: &mut File, body: &mut Body<'s>) -> Option<AssembledClass> {
         self.hindsight = Hindsight::default();
         let start = self.position();
         let messages = self.messages.checkpoint();
@@ -102,7 +162,7 @@ impl Parser<'_> {
         let package = self.package.clone();
         let file_before = file.clone();
         loop {
-            let class = match self.read_unit(file) {
+            let class = match self.read_unit(file, body) {
                 Ok(class) => class?,
                 Err(diagnostic) => {
                     self.report(*diagnostic);
@@ -111,7 +171,7 @@ impl Parser<'_> {
                 }
             };
             let path = file.path.take();
-            if self.messages.errors() > errors {
+            if self.messages.errors() > errors && !self.salvages() {
                 return None;
             }
             if self.hindsight.all_declared || !self.hindsight.is_wanted {
@@ -145,8 +205,10 @@ impl Parser<'_> {
         AssembledClass { path: Some(path), ..class }
     }
 
-    fn read_unit(&mut self, file: &mut File) -> Parsed<Option<Class>> {
+    fn read_unit(&mut self, file: &mut File, body: &mut Body<'s>) -> Parsed<Option<Class>> {
         let mut class = Class::default();
+        let start = self.token;
+        self.begin_class_notes();
         loop {
             self.annotations(&mut class.attributes)?;
             if !self.file_statement(file, &mut class)? {
@@ -159,12 +221,17 @@ impl Parser<'_> {
                 return Ok(None);
             }
             self.package_info(&mut class, file.package_version)?;
+            self.end_class_notes(start, &class);
             return Ok(Some(class));
         }
         self.header(&mut class, file.package_version)?;
         let open = self.bump();
-        let mut body = Body::default();
-        self.block(open, |parser| parser.class_statement(&mut class, &mut body));
+        body.begin_class();
+        self.memo.forget_constants();
+        class.fields.chunk = self.new_chunk();
+        class.methods.chunk = self.new_chunk();
+        self.class_block(open, &mut class, body);
+        self.end_class_notes(start, &class);
         Ok(Some(class))
     }
 

@@ -29,6 +29,7 @@ impl Parser<'_> {
         self.number_in(0..=u8::MAX.into(), what).map(|value| value as u8)
     }
 
+    #[inline]
     pub fn u2(&mut self, what: &str) -> Parsed<u16> {
         self.number_in(0..=u16::MAX.into(), what).map(|value| value as u16)
     }

@@ -41,7 +41,7 @@ impl Parser<'_> {
     }
 
     /// A number of `size` bytes, which AsmTools cuts to fit after dropping its sign.
-    #[inline]
+    #[inline(always)]
     fn cut_number(&mut self, size: usize, what: &str) -> Parsed<i64> {
         let range = 0..=(1 << (u8::BITS as usize * size)) - 1;
         if self.token.is_int() && !range.contains(&self.token.value) {
@@ -63,21 +63,27 @@ impl Parser<'_> {
     #[inline]
     pub fn count<T: TryFrom<usize> + Default>(&mut self, count: usize, span: Span, what: &str) -> Parsed<T> {
         T::try_from(count).or_else(|_| {
-            let most = low_bytes(-1, size_of::<T>());
-            let written = count & most as usize;
-            let message = format!("there are {count} {what}, but the format allows {most}");
-            self.messages.cut(Diagnostic::error(span, message), written)?;
-            Ok(T::try_from(written).unwrap_or_default())
+            self.cut_count(count, size_of::<T>(), span, what).map(|written| T::try_from(written).unwrap_or_default())
         })
+    }
+
+    #[cold]
+    fn cut_count(&mut self, count: usize, size: usize, span: Span, what: &str) -> Parsed<usize> {
+        let most = low_bytes(-1, size);
+        let written = count & most as usize;
+        let message = format!("there are {count} {what}, but the format allows {most}");
+        self.messages.cut(Diagnostic::error(span, message), written).map(|()| written)
     }
 }
 
 /// An offset or a length in one of the tables that describe the code.
 #[inline]
 pub(super) fn fit(value: i64, at: Token, what: &str, messages: &mut Messages) -> Parsed<u16> {
-    u16::try_from(value).or_else(|_| {
-        let message = format!("the {what} here is {value}, but must be from 0 to 65535");
-        messages.cut(Diagnostic::error(at.span(), message), value as u16)?;
-        Ok(value as u16)
-    })
+    u16::try_from(value).or_else(|_| cut_to_fit(value, at.span(), what, messages))
+}
+
+#[cold]
+fn cut_to_fit(value: i64, span: Span, what: &str, messages: &mut Messages) -> Parsed<u16> {
+    let message = format!("the {what} here is {value}, but must be from 0 to 65535");
+    messages.cut(Diagnostic::error(span, message), value as u16).map(|()| value as u16)
 }

@@ -5,8 +5,11 @@ use std::borrow::Cow;
 use rustc_hash::FxHashSet;
 
 use super::Chunk;
+use super::indexer::Indexer;
+use super::memo::Memo;
 use super::numbers::ANY_BYTE;
 use super::symbols::{Id, Symbols};
+use super::workspace::Spares;
 use crate::classfile::Version;
 use crate::classfile::spec::flags;
 use crate::lang::jasm::AssembleOptions;
@@ -24,7 +27,6 @@ pub(super) fn error<T>(span: Span, message: impl Into<String>) -> Parsed<T> {
 /// A position to which the parser can return.
 #[derive(Clone, Copy)]
 pub(super) struct Position {
-    token: Token,
     previous_end: u32,
 }
 
@@ -60,8 +62,9 @@ pub(super) struct Parser<'s> {
     pub class_flags: u16,
     /// How many bytes the source has made beyond its own size, by leaving gaps to fill.
     pub padding: usize,
-    /// Emptied chunks, kept for their capacity.
-    pub spare_chunks: Vec<Chunk>,
+    pub spares: Spares,
+    pub memo: Memo,
+    pub indexer: Option<Box<Indexer<'s>>>,
 }
 
 impl<'s> Parser<'s> {
@@ -81,7 +84,9 @@ impl<'s> Parser<'s> {
             version: Version::default(),
             class_flags: 0,
             padding: 0,
-            spare_chunks: Vec::new(),
+            spares: Spares::default(),
+            memo: Memo::default(),
+            indexer: None,
         }
     }
 
@@ -98,23 +103,37 @@ impl<'s> Parser<'s> {
         token
     }
 
-    #[inline(never)]
+    /// Two tokens in five are marks that follow without a blank, and each caller tends to see the same every time.
+    #[inline(always)]
     fn advance(&mut self) {
         self.previous_end = self.token.end;
-        match lexer::common_token(self.source, self.token.end as usize) {
-            Some(token) => self.token = token,
-            None => self.advance_slowly(),
+        match lexer::mark_at(self.source, self.token.end) {
+            Some(mark) => self.token = mark,
+            None => self.read_token(self.token.end),
         }
     }
 
-    /// Apart from [`Parser::advance`], so that its common case has no registers to save.
     #[inline(never)]
-    fn advance_slowly(&mut self) {
-        self.token = self.peek();
+    fn read_token(&mut self, from: u32) {
+        self.read_token_at(scan::skip_indentation(self.source, from as usize));
+    }
+
+    #[inline(always)]
+    fn read_token_at(&mut self, from: usize) {
+        match lexer::common_token(self.source, from) {
+            Some(token) => self.token = token,
+            None => self.read_token_slowly(from),
+        }
+    }
+
+    /// Apart from [`Parser::read_token`], so that its common case has no registers to save.
+    #[inline(never)]
+    fn read_token_slowly(&mut self, from: usize) {
+        self.token = lexer::token_at(self.source, from);
     }
 
     /// Moves past the current token, which stands for `meaning`.
-    #[inline]
+    #[inline(always)]
     pub fn accept<T>(&mut self, meaning: T) -> T {
         self.bump();
         meaning
@@ -132,14 +151,14 @@ impl<'s> Parser<'s> {
     #[inline]
     pub fn peek_byte(&self) -> u8 {
         match self.source.get(self.token.end as usize) {
-            Some(&mark @ (b'.' | b':' | b';')) => mark,
+            Some(&mark @ (b'.' | b':' | b';' | b',')) => mark,
             _ => self.source.get(self.peek().start as usize).copied().unwrap_or(b';'),
         }
     }
 
     #[inline]
     pub fn position(&self) -> Position {
-        Position { token: self.token, previous_end: self.previous_end }
+        Position { previous_end: self.previous_end }
     }
 
     /// Does nothing once there are too many errors, since reading has ended then.
@@ -147,14 +166,20 @@ impl<'s> Parser<'s> {
         if self.messages.is_full() {
             return;
         }
-        self.token = position.token;
-        self.previous_end = position.previous_end;
+        self.resume_at(position.previous_end as usize);
     }
 
     /// Continues lexing at `offset`.
     pub fn resume_at(&mut self, offset: usize) {
-        self.token.end = offset as u32;
-        self.bump();
+        self.previous_end = offset as u32;
+        self.read_token(offset as u32);
+    }
+
+    /// Continues lexing at `offset`, which only blanks part from the token that ends at `previous_end`.
+    #[inline(always)]
+    pub fn resume_between(&mut self, previous_end: usize, offset: usize) {
+        self.previous_end = previous_end as u32;
+        self.read_token_at(offset);
     }
 
     /// From `start` to the last token read.
@@ -195,7 +220,7 @@ impl<'s> Parser<'s> {
         self.at(kind) && self.accept(true)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn eat_word(&mut self, word: &str) -> bool {
         self.word() == word.as_bytes() && self.accept(true)
     }
@@ -248,7 +273,8 @@ impl<'s> Parser<'s> {
         if !self.starts_line() || self.at(Kind::Invalid) || self.at(Kind::End) {
             return Err(self.expected("`;`"));
         }
-        self.report(Diagnostic::error(self.after_previous(), "expected `;` at the end of this statement"));
+        let end = self.after_previous();
+        self.report(Diagnostic::error(end, "expected `;` at the end of this statement").fix(end, ";"));
         Ok(())
     }
 
@@ -358,12 +384,13 @@ impl<'s> Parser<'s> {
 
     #[inline]
     pub fn new_chunk(&mut self) -> Chunk {
-        self.spare_chunks.pop().unwrap_or_default()
+        self.spares.chunks.pop().unwrap_or_default()
     }
 
+    #[inline(always)]
     pub fn recycle(&mut self, mut chunk: Chunk) {
         chunk.clear();
-        self.spare_chunks.push(chunk);
+        self.spares.chunks.push(chunk);
     }
 
     /// Records that what `chunk` gets next comes from `span`, if origins are asked for.

@@ -17,6 +17,9 @@ use crate::text::Span;
 const FILLER: Constant = Constant::Utf8(&[]);
 pub(super) const FILLER_SIZE: usize = size_of::<Tag>() + size_of::<u16>();
 
+/// The highest `constant_pool_count`.
+const MOST_SLOTS: usize = u16::MAX as usize;
+
 /// The order in which declared constants are looked at. The parts of each are of an earlier stage than itself.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Stage {
@@ -38,17 +41,20 @@ enum Missing {
 pub(super) struct Placed {
     /// The entries, with `constant_pool_count` as their count.
     pub constants: Rows,
-    indices: Vec<u32>,
+    pub indices: Indices,
     /// Each bootstrap method's handle and arguments.
     pub bootstraps: Vec<Vec<u16>>,
     /// The first mention of the first constant for which there was no room.
     pub overflow: Option<Span>,
 }
 
-impl Placed {
+/// Each value's index, or 0 while it has none. In a pool that overflows, it is cut only when it is used.
+pub(super) struct Indices(Vec<u32>);
+
+impl Indices {
     #[inline]
-    pub fn index(&self, id: Id) -> u16 {
-        id.as_literal().unwrap_or_else(|| self.indices[id.number()] as u16)
+    pub fn of(&self, id: Id) -> u16 {
+        id.as_literal().unwrap_or_else(|| self.0[id.number()] as u16)
     }
 }
 
@@ -66,8 +72,7 @@ enum Slot {
 pub(super) struct Pool<'p, 's> {
     symbols: &'p Symbols<'s>,
     slots: Vec<Slot>,
-    /// Each value's index, or 0 while it has none. In a pool that overflows, it is cut only when it is used.
-    indices: Vec<u32>,
+    indices: Indices,
     declared_keys: FxHashMap<Key, u16>,
     /// No free slot, and no free pair of slots, lies below these.
     first_free: [usize; 2],
@@ -82,7 +87,7 @@ impl<'p, 's> Pool<'p, 's> {
         let mut pool = Self {
             symbols,
             slots: Vec::with_capacity(symbols.values.len() + 1),
-            indices: vec![0; symbols.values.len()],
+            indices: Indices(vec![0; symbols.values.len()]),
             declared_keys: FxHashMap::default(),
             first_free: [1, 1],
             bootstraps: Vec::new(),
@@ -90,25 +95,49 @@ impl<'p, 's> Pool<'p, 's> {
             overflow: None,
         };
         pool.slots.push(Slot::Unusable);
-        let has_declarations = !symbols.declared.is_empty();
-        if has_declarations {
-            pool.place_declared();
-        }
-        for rank in [Rank::Narrow, Rank::Operand, Rank::Other] {
-            symbols.ranked(rank).for_each(|id| _ = pool.index(id));
-        }
-        if !has_declarations {
+        if symbols.declared.is_empty() {
+            pool.place_by_rank();
             pool.place_declared_bootstraps();
+        } else {
+            pool.place_declared();
+            for rank in Rank::ALL {
+                symbols.all().filter(|(_, symbol)| symbol.rank == rank).for_each(|(id, _)| _ = pool.index(id));
+            }
         }
         // Bootstrap methods that are only spelt out are numbered in the order of their first mention.
-        for symbol in symbols.values.iter().filter(|symbol| matches!(symbol.value, Value::Inline(..))) {
-            pool.key(symbol.value, Missing::Add);
+        if !symbols.lists.is_empty() {
+            for symbol in symbols.values.iter().filter(|symbol| matches!(symbol.value, Value::Inline(..))) {
+                pool.key(symbol.value, Missing::Add);
+            }
         }
         pool
     }
 
     fn value(&self, id: Id) -> Value {
         self.symbols.values[id.number()].value
+    }
+
+    /// Without declarations there are no gaps, so each rank has a stretch of the pool to itself.
+    fn place_by_rank(&mut self) {
+        let mut sizes = [0; Rank::ALL.len()];
+        self.symbols.values.iter().for_each(|symbol| sizes[symbol.rank as usize] += symbol.value.slots());
+        let mut end = self.slots.len();
+        let mut next = sizes.map(|size| {
+            end += size;
+            end - size
+        });
+        self.slots.resize(end, Slot::Unusable);
+        for ((id, symbol), index) in self.symbols.all().zip(&mut self.indices.0) {
+            let next = &mut next[symbol.rank as usize];
+            *index = *next as u32;
+            self.slots[*next] = Slot::Holds(id);
+            *next += symbol.value.slots();
+        }
+        if end > MOST_SLOTS {
+            let placed = self.symbols.values.iter().zip(&self.indices.0);
+            let beyond = placed.filter(|&(symbol, &index)| index as usize + symbol.value.slots() > MOST_SLOTS);
+            self.overflow = beyond.min_by_key(|&(_, &index)| index).map(|(symbol, _)| symbol.first_mention);
+        }
     }
 
     fn place_declared(&mut self) {
@@ -119,7 +148,7 @@ impl<'p, 's> Pool<'p, 's> {
             self.occupy(index, id);
             let stage = match self.value(id) {
                 Value::Text(_) | Value::Word(..) | Value::TwoWords(..) => {
-                    let known = &mut self.indices[id.number()];
+                    let known = &mut self.indices.0[id.number()];
                     *known = if *known == 0 { index as u32 } else { *known };
                     continue;
                 }
@@ -162,7 +191,7 @@ impl<'p, 's> Pool<'p, 's> {
     }
 
     fn occupy(&mut self, index: usize, id: Id) {
-        let end = index + self.value(id).tag().slots();
+        let end = index + self.value(id).slots();
         while self.slots.len() < end {
             self.slots.push(Slot::Free);
         }
@@ -178,7 +207,7 @@ impl<'p, 's> Pool<'p, 's> {
 
     #[inline(always)]
     fn find(&mut self, id: Id) -> Option<u16> {
-        match id.as_literal().map(u32::from).unwrap_or_else(|| self.indices[id.number()]) {
+        match id.as_literal().map(u32::from).unwrap_or_else(|| self.indices.0[id.number()]) {
             0 if id == Id::NONE => Some(0),
             0 if self.declared_keys.is_empty() => None,
             0 => self.find_declared(id),
@@ -189,29 +218,18 @@ impl<'p, 's> Pool<'p, 's> {
     fn find_declared(&mut self, id: Id) -> Option<u16> {
         let key = self.key(self.value(id), Missing::GiveUp)?;
         let index = *self.declared_keys.get(&key)?;
-        self.indices[id.number()] = index.into();
+        self.indices.0[id.number()] = index.into();
         Some(index)
     }
 
     fn add(&mut self, id: Id) -> u16 {
-        let width = self.value(id).tag().slots();
-        // Only declared constants leave gaps.
-        let index = if self.symbols.declared.is_empty() { self.append(id, width) } else { self.fill_gap(id, width) };
-        if index + width > usize::from(u16::MAX) {
+        let width = self.value(id).slots();
+        let index = self.fill_gap(id, width);
+        if index + width > MOST_SLOTS {
             self.overflow.get_or_insert(self.symbols.values[id.number()].first_mention);
         }
-        self.indices[id.number()] = index as u32;
+        self.indices.0[id.number()] = index as u32;
         index as u16
-    }
-
-    #[inline]
-    fn append(&mut self, id: Id, width: usize) -> usize {
-        let index = self.slots.len();
-        self.slots.push(Slot::Holds(id));
-        if width > 1 {
-            self.slots.push(Slot::Unusable);
-        }
-        index
     }
 
     /// Takes the first `width` free slots in a row, which may be past the end.
@@ -251,12 +269,8 @@ impl<'p, 's> Pool<'p, 's> {
         self.bootstraps.len() - 1
     }
 
-    pub fn finish(mut self, options: &AssembleOptions) -> Placed {
-        /// The size of most constants, text aside.
-        const USUAL_SIZE: usize = 5;
+    pub fn finish(mut self, mut chunk: Chunk, options: &AssembleOptions) -> Placed {
         let symbols = self.symbols;
-        let mut chunk = Chunk::default();
-        chunk.bytes.reserve(symbols.texts.iter().map(|text| text.len()).sum::<usize>() + USUAL_SIZE * self.slots.len());
         for index in 1..self.slots.len() {
             match self.slots[index] {
                 Slot::Unusable => {}
@@ -275,23 +289,23 @@ impl<'p, 's> Pool<'p, 's> {
     }
 
     /// The value with the indices of its parts.
-    #[inline]
+    #[inline(always)]
     fn constant(&mut self, value: Value) -> Constant<'p> {
         let joined = |high: u32, low: u32| u64::from(high) << u32::BITS | u64::from(low);
         match value {
-            Value::Text(number) => Constant::Utf8(&self.symbols.texts[number as usize]),
+            Value::Text(number) => Constant::Utf8(self.symbols.numbered_text(number)),
             Value::Word(Tag::FLOAT, bits) => Constant::Float(bits),
             Value::Word(_, bits) => Constant::Integer(bits.cast_signed()),
             Value::TwoWords(Tag::DOUBLE, high, low) => Constant::Double(joined(high, low)),
             Value::TwoWords(_, high, low) => Constant::Long(joined(high, low).cast_signed()),
-            Value::One(Tag::CLASS, name) => Constant::Class(self.index(name)),
-            Value::One(Tag::METHOD_TYPE, descriptor) => Constant::MethodType(self.index(descriptor)),
-            Value::One(Tag::MODULE, name) => Constant::Module(self.index(name)),
-            Value::One(Tag::PACKAGE, name) => Constant::Package(self.index(name)),
-            Value::One(_, text) => Constant::String(self.index(text)),
+            Value::One(Tag::CLASS, name) => Constant::Class(self.indices.of(name)),
+            Value::One(Tag::METHOD_TYPE, descriptor) => Constant::MethodType(self.indices.of(descriptor)),
+            Value::One(Tag::MODULE, name) => Constant::Module(self.indices.of(name)),
+            Value::One(Tag::PACKAGE, name) => Constant::Package(self.indices.of(name)),
+            Value::One(_, text) => Constant::String(self.indices.of(text)),
             Value::Two(tag, first, second) => {
-                let first = self.index(first);
-                let second = self.index(second);
+                let first = self.indices.of(first);
+                let second = self.indices.of(second);
                 match tag {
                     Tag::FIELDREF => Constant::Fieldref(first, second),
                     Tag::METHODREF => Constant::Methodref(first, second),
@@ -299,12 +313,12 @@ impl<'p, 's> Pool<'p, 's> {
                     _ => Constant::NameAndType(first, second),
                 }
             }
-            Value::Handle(kind, member) => Constant::MethodHandle(kind, self.index(member)),
+            Value::Handle(kind, member) => Constant::MethodHandle(kind, self.indices.of(member)),
             Value::Numbered(tag, _, member) | Value::Inline(tag, _, member) => {
                 let bootstrap = self.key(value, Missing::Add).map_or(0, |(_, number, _)| number);
                 match tag {
-                    Tag::DYNAMIC => Constant::Dynamic(bootstrap, self.index(member)),
-                    _ => Constant::InvokeDynamic(bootstrap, self.index(member)),
+                    Tag::DYNAMIC => Constant::Dynamic(bootstrap, self.indices.of(member)),
+                    _ => Constant::InvokeDynamic(bootstrap, self.indices.of(member)),
                 }
             }
         }

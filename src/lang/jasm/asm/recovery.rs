@@ -1,6 +1,7 @@
 //! Going on after an error, so that one run reports several and none twice.
 
-use super::code::DIRECTIVES;
+use super::class::Class;
+use super::code::{Body, DIRECTIVES};
 use super::parser::{Parsed, Parser, Position};
 use crate::classfile::AttributeKind;
 use crate::classfile::Opcode;
@@ -9,14 +10,26 @@ use crate::lang::jasm::lexer::{Kind, Token};
 use crate::lang::jasm::syntax;
 use crate::text::{Diagnostic, messages};
 
-impl Parser<'_> {
+/// What a pair of braces holds, which tells where a brace is missing.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Block {
+    Class,
+    Code,
+    Other,
+}
+
+impl<'s> Parser<'s> {
     /// The first word from here on that is no flag.
     fn word_after_flags(&self) -> &[u8] {
+        self.word_of(self.token_after_flags())
+    }
+
+    pub fn token_after_flags(&self) -> Token {
         let mut token = self.token;
         while syntax::flag_named(self.word_of(token), Owner::Method).is_some() || self.word_of(token) == b"deprecated" {
             token = self.after(token);
         }
-        self.word_of(token)
+        token
     }
 
     /// Whether a field or method is declared at the start of this line.
@@ -44,8 +57,7 @@ impl Parser<'_> {
         if !self.at_member() && !self.at(Kind::Close) {
             return false;
         }
-        let stray = Diagnostic::error(self.token.span(), "this stands outside any class");
-        self.report(stray.help("one `}` too many may have closed the class above"));
+        self.report_stray();
         let at_header =
             |parser: &Self| parser.starts_line() && matches!(parser.word_after_flags(), b"class" | b"module");
         while !self.at(Kind::End) {
@@ -56,9 +68,20 @@ impl Parser<'_> {
         true
     }
 
+    fn report_stray(&mut self) {
+        let stray = Diagnostic::error(self.token.span(), "this stands outside any class");
+        self.report(stray.help("one `}` too many may have closed the class above"));
+    }
+
+    /// How many blanks begin the line of a token that starts its line.
+    fn indentation(&self, token: Token) -> usize {
+        self.source[..token.start as usize].iter().rev().take_while(|byte| b" \t".contains(byte)).count()
+    }
+
     /// Moves past the statement that starts here, whose error was found at the offset `reached`.
     #[cold]
-    fn skip_statement(&mut self, reached: u32) {
+    fn skip_statement(&mut self, reached: u32, block: Block) {
+        let indentation = self.indentation(self.token);
         let mut depth = 0usize;
         while !(self.at(Kind::End) || self.at(Kind::Close) && depth == 0) {
             let token = self.bump();
@@ -70,24 +93,43 @@ impl Parser<'_> {
                 Kind::Invalid => self.source[token.start as usize] == b'"' && !self.at(Kind::Open),
                 _ => false,
             };
-            if depth == 0 && token.end >= reached && (ends || self.at_instruction()) {
+            // A line that goes on with the statement is indented further.
+            if self.starts_line() && self.indentation(self.token) <= indentation && self.at_member() {
                 return;
+            }
+            // A statement that lacks its operand has taken the label of the next line for one.
+            let is_past = token.end >= reached || self.token.end == reached && self.peek().kind == Kind::Colon;
+            if depth == 0 && is_past && (ends || self.at_instruction()) {
+                // Among the members, an instruction belongs to a method whose `{` is lost.
+                if block != Block::Class || !self.at_instruction() {
+                    return;
+                }
+                depth = 1;
             }
         }
     }
 
     /// Reads statements up to and including the `}` that matches `open`, going on after errors.
     pub fn block(&mut self, open: Token, statement: impl FnMut(&mut Self) -> Parsed) {
-        self.block_until(open, |_| false, statement);
+        self.statements(open, Block::Other, statement);
     }
 
-    /// The same, but a faulty statement for which `is_outer` holds shows that the `}` is missing before it.
-    pub fn block_until(
-        &mut self,
-        open: Token,
-        is_outer: fn(&Self) -> bool,
-        mut statement: impl FnMut(&mut Self) -> Parsed,
-    ) {
+    pub fn class_block(&mut self, open: Token, class: &mut Class, body: &mut Body<'s>) {
+        if self.indexer.is_none() {
+            return self.statements(open, Block::Class, |parser| parser.class_statement(class, body));
+        }
+        loop {
+            self.statements(open, Block::Class, |parser| parser.noted_class_statement(class, body));
+            // An editor still wants the members after a `}` too many.
+            if !self.at_member() {
+                return;
+            }
+            self.report_stray();
+        }
+    }
+
+    /// [`Parser::block`] for any kind of block.
+    pub fn statements(&mut self, open: Token, block: Block, mut statement: impl FnMut(&mut Self) -> Parsed) {
         let errors = self.messages.errors();
         let brace = open.start as usize;
         while !self.at_end_of_block() {
@@ -97,12 +139,15 @@ impl Parser<'_> {
             {
                 let reached = self.token.start;
                 self.return_to(start);
-                if is_outer(self) {
+                if block == Block::Code && self.at_member() {
                     return self.report(messages::unclosed_brace(self.source, brace, brace, self.token.span()));
                 }
                 self.report(*diagnostic);
-                self.skip_statement(reached);
+                self.skip_statement(reached, block);
             }
+        }
+        if block == Block::Class {
+            self.end_statement_note();
         }
         // An earlier error may have taken the brace with it.
         if !self.eat(Kind::Close) && self.messages.errors() == errors {

@@ -1,10 +1,11 @@
 //! The constants that a class's text mentions, before they have indices.
 
 use std::borrow::Cow;
-use std::collections::hash_map::Entry;
+use std::hash::BuildHasher;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::table::{Table, hash_of_text};
 use crate::classfile::AttributeKind;
 use crate::classfile::spec::constant::Tag;
 use crate::text::Span;
@@ -63,6 +64,12 @@ impl Value {
         Self::TwoWords(tag, (bits >> u32::BITS) as u32, bits as u32)
     }
 
+    /// How many indices it takes.
+    #[inline]
+    pub fn slots(self) -> usize {
+        1 + usize::from(matches!(self, Self::TwoWords(..)))
+    }
+
     #[inline]
     pub fn tag(self) -> Tag {
         match self {
@@ -84,6 +91,10 @@ pub(super) enum Rank {
     Other,
 }
 
+impl Rank {
+    pub const ALL: [Self; 3] = [Self::Narrow, Self::Operand, Self::Other];
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct Symbol {
     pub value: Value,
@@ -95,7 +106,7 @@ pub(super) struct Symbol {
 pub(super) struct Symbols<'s> {
     /// A value's parts come before it.
     pub values: Vec<Symbol>,
-    pub texts: Vec<Cow<'s, [u8]>>,
+    texts: Vec<(Cow<'s, [u8]>, Id)>,
     /// Bootstrap methods, each a handle and its arguments.
     pub lists: Vec<Vec<Id>>,
     /// What `const` puts at each index.
@@ -104,24 +115,32 @@ pub(super) struct Symbols<'s> {
     pub bootstraps: Vec<u32>,
     /// The ids of the attributes' names by kind, which saves hashing them for each method.
     attribute_names: Vec<Option<Id>>,
-    text_ids: FxHashMap<Cow<'s, [u8]>, Id>,
-    value_ids: FxHashMap<Value, Id>,
+    text_numbers: Table,
+    /// For the values that are no texts.
+    value_numbers: Table,
     list_numbers: FxHashMap<Vec<Id>, u32>,
 }
 
 impl<'s> Symbols<'s> {
-    /// Room for the constants that this much text usually mentions, which saves growing the tables step by step.
-    pub fn for_text_of(length: usize) -> Self {
-        const SOURCE_BYTES_PER_TEXT: usize = 160;
+    /// The same memory for another source. It needs a [`Symbols::reset`].
+    pub fn emptied<'t>(self) -> Symbols<'t> {
+        let Self { mut values, mut attribute_names, text_numbers, value_numbers, mut declared, .. } = self;
+        values.clear();
+        declared.clear();
+        attribute_names.clear();
+        Symbols { values, declared, attribute_names, text_numbers, value_numbers, ..Symbols::default() }
+    }
+
+    /// Forgets all, and makes room for what this much text usually mentions, which saves growing step by step.
+    pub fn reset(&mut self, text_length: usize) {
+        const SOURCE_BYTES_PER_TEXT: usize = 100;
         const MOST_RESERVED: usize = 2048;
-        let expected = (length / SOURCE_BYTES_PER_TEXT).min(MOST_RESERVED);
-        let mut symbols = Self::default();
+        let expected = (text_length / SOURCE_BYTES_PER_TEXT).min(MOST_RESERVED);
+        *self = std::mem::take(self).emptied();
+        self.texts.reserve(expected);
         // There are about as many other values as texts.
-        symbols.values.reserve(expected * 2);
-        symbols.texts.reserve(expected);
-        symbols.text_ids.reserve(expected);
-        symbols.value_ids.reserve(expected);
-        symbols
+        self.text_numbers.reset(expected);
+        self.value_numbers.reset(expected);
     }
 
     #[inline]
@@ -138,19 +157,25 @@ impl<'s> Symbols<'s> {
         }
     }
 
-    pub fn ranked(&self, rank: Rank) -> impl Iterator<Item = Id> {
-        self.values.iter().zip(FIRST_VALUE..).filter(move |(symbol, _)| symbol.rank == rank).map(|(_, id)| Id(id))
+    #[inline]
+    pub fn all(&self) -> impl Iterator<Item = (Id, &Symbol)> {
+        self.values.iter().enumerate().map(|(number, symbol)| (Id(FIRST_VALUE + number as u32), symbol))
+    }
+
+    #[inline(always)]
+    pub fn text(&mut self, text: Cow<'s, [u8]>, span: Span) -> Id {
+        let new = self.texts.len();
+        if let Some(known) = self.text_numbers.find_or_enter(hash_of_text(&text), new, |it| self.texts[it].0 == text) {
+            return self.texts[known].1;
+        }
+        let id = Self::push(&mut self.values, Value::Text(new as u32), span);
+        self.texts.push((text, id));
+        id
     }
 
     #[inline]
-    pub fn text(&mut self, text: Cow<'s, [u8]>, span: Span) -> Id {
-        match self.text_ids.entry(text) {
-            Entry::Occupied(known) => *known.get(),
-            Entry::Vacant(new) => {
-                self.texts.push(new.key().clone());
-                *new.insert(Self::push(&mut self.values, Value::Text(self.texts.len() as u32 - 1), span))
-            }
-        }
+    pub fn numbered_text(&self, number: u32) -> &[u8] {
+        &self.texts[number as usize].0
     }
 
     #[inline]
@@ -158,14 +183,23 @@ impl<'s> Symbols<'s> {
         if let Some(&Some(known)) = self.attribute_names.get(kind as usize) {
             return known;
         }
+        self.new_attribute_name(kind, span)
+    }
+
+    #[cold]
+    fn new_attribute_name(&mut self, kind: AttributeKind, span: Span) -> Id {
         let name = self.text(Cow::Borrowed(kind.name().as_bytes()), span);
         self.attribute_names.resize(AttributeKind::ALL.len(), None);
         *self.attribute_names[kind as usize].insert(name)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn value(&mut self, value: Value, span: Span) -> Id {
-        *self.value_ids.entry(value).or_insert_with(|| Self::push(&mut self.values, value, span))
+        let hash = FxBuildHasher.hash_one(value) as u32;
+        match self.value_numbers.find_or_enter(hash, self.values.len(), |known| self.values[known].value == value) {
+            Some(known) => Id(FIRST_VALUE + known as u32),
+            None => Self::push(&mut self.values, value, span),
+        }
     }
 
     pub fn list(&mut self, list: Vec<Id>) -> u32 {
@@ -193,7 +227,7 @@ impl<'s> Symbols<'s> {
 
     pub fn text_of(&self, id: Id) -> Option<&[u8]> {
         let Value::Text(number) = self.content(id)? else { return None };
-        Some(&self.texts[number as usize])
+        Some(self.numbered_text(number))
     }
 
     pub fn class_name(&self, id: Id) -> Option<&[u8]> {

@@ -2,18 +2,19 @@
 
 use std::collections::BTreeSet;
 
-use rustc_hash::FxHashMap;
-
 use super::Chunk;
 use super::attributes::AttributeSet;
-use super::code::{Body, reset_map};
+use super::code::Body;
+use super::indexer::Role;
+use super::memo::{Bytes, Effect};
 use super::overflow::fit;
 use super::parser::{Parsed, Parser, error};
 use super::symbols::Id;
+use super::table::Names;
 use crate::classfile::read::descriptor;
 use crate::classfile::{AttributeKind, LocalVariable, Utf8Index};
 use crate::lang::jasm::lexer::{Kind, Token};
-use crate::text::Diagnostic;
+use crate::text::{Diagnostic, Span};
 
 /// What gives a variable's type: `var` takes a descriptor, and `type` a generic signature.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -48,6 +49,51 @@ struct Variable {
     end: Option<usize>,
 }
 
+/// A statement that gives one variable's slot, name and type, for the memo.
+#[derive(Clone, Copy)]
+pub(super) struct Declaration {
+    typing: Typing,
+    slot: u16,
+    width: u8,
+    name: Id,
+    descriptor: Id,
+    /// How far from the start of the statement the slot and the name begin and end.
+    slot_text: [u8; 2],
+    word: [u8; 2],
+}
+
+impl Declaration {
+    #[inline]
+    fn of(variable: &Variable, word: Span, keyword: Token) -> Option<Self> {
+        let &Variable { token, typing, slot, width, name, descriptor, .. } = variable;
+        let distance = |at: usize| u8::try_from(at.saturating_sub(keyword.start as usize)).ok();
+        let distances = |span: Span| Some([distance(span.range().start)?, distance(span.range().end)?]);
+        let slot_text = distances(token.span()).filter(|_| token.is_int())?;
+        Some(Self {
+            typing,
+            slot,
+            width: width as u8,
+            name: name?,
+            descriptor: descriptor?,
+            slot_text,
+            word: distances(word)?,
+        })
+    }
+}
+
+/// A statement that ends the variables in a few slots, for the memo.
+#[derive(Clone, Copy)]
+pub(super) struct Ending {
+    typing: Typing,
+    slots: Bytes,
+}
+
+impl Ending {
+    fn with(self, slot: u16) -> Option<Self> {
+        Some(Self { slots: self.slots.with(slot.try_into().ok()?)?, ..self })
+    }
+}
+
 /// A row of a table that is written out.
 struct Row {
     start: Token,
@@ -80,21 +126,21 @@ impl OpenVariables {
 }
 
 #[derive(Default)]
-pub(super) struct Variables<'s> {
+pub(super) struct Variables {
     declared: Vec<Variable>,
     open: OpenVariables,
-    by_name: FxHashMap<&'s [u8], usize>,
+    by_name: Names<usize>,
     /// The slots below `slots` that `endvar` has given back.
     free: BTreeSet<usize>,
     slots: usize,
     tables: Vec<(Typing, Token, Vec<Row>)>,
 }
 
-impl Variables<'_> {
+impl Variables {
     pub fn reset(&mut self, parameter_slots: usize) {
         if !self.declared.is_empty() {
             self.declared.drain(..).for_each(|variable| *self.open.at(variable.slot, variable.typing) = None);
-            reset_map(&mut self.by_name);
+            self.by_name.clear();
             self.free.clear();
         }
         self.tables.clear();
@@ -111,10 +157,64 @@ impl Variables<'_> {
         self.free.first().copied().filter(|_| width == 1).unwrap_or(self.slots)
     }
 
-    fn close(&mut self, slot: u16, typing: Typing, offset: usize) -> Option<&Variable> {
-        let variable = &mut self.declared[self.open.at(slot, typing).take()?];
+    /// Opens a variable in place of what was in its slot. Instructions can call it by `word`, unless that is empty.
+    #[inline]
+    fn open(&mut self, source: &[u8], variable: Variable, word: Span) {
+        let Variable { slot, typing, width, start, .. } = variable;
+        let number = self.declared.len();
+        if let Some(replaced) = self.open.at(slot, typing).replace(number) {
+            self.declared[replaced].end = Some(start);
+        }
+        if typing == Typing::Descriptor {
+            let taken = usize::from(slot)..usize::from(slot) + width;
+            self.slots = self.slots.max(taken.end);
+            if !self.free.is_empty() {
+                taken.for_each(|slot| _ = self.free.remove(&slot));
+            }
+            if !word.range().is_empty() {
+                self.by_name.insert(source, word, number);
+            }
+        }
+        self.declared.push(variable);
+    }
+
+    /// Repeats a declaration, for the statement at `at` in the source and at `start` in the code.
+    pub fn open_again(&mut self, source: &[u8], declaration: &Declaration, at: u32, start: usize) {
+        let &Declaration { typing, slot, width, name, descriptor, slot_text, word } = declaration;
+        let [token_start, token_end] = slot_text.map(|distance| at + u32::from(distance));
+        let [word_start, word_end] = word.map(|distance| at as usize + usize::from(distance));
+        let variable = Variable {
+            token: Token { kind: Kind::Int, start: token_start, end: token_end, value: slot.into() },
+            typing,
+            slot,
+            width: width.into(),
+            name: Some(name),
+            descriptor: Some(descriptor),
+            accessed_as: None,
+            start,
+            end: None,
+        };
+        self.open(source, variable, Span::new(word_start, word_end));
+    }
+
+    /// Says whether a variable was open in the slot.
+    #[inline]
+    fn close(&mut self, slot: u16, typing: Typing, offset: usize) -> bool {
+        let Some(number) = self.open.at(slot, typing).take() else { return false };
+        let variable = &mut self.declared[number];
         variable.end = Some(offset);
-        Some(variable)
+        // A slot that the source chose may be a parameter's, and is not handed out again.
+        if typing == Typing::Descriptor && !variable.token.is_int() {
+            self.free.extend(usize::from(slot)..usize::from(slot) + variable.width);
+        }
+        true
+    }
+
+    /// Repeats an ending, if each of its slots has a variable open. Says if it did.
+    pub fn close_again(&mut self, Ending { typing, slots }: &Ending, offset: usize) -> bool {
+        let mut slots = slots.as_slice().iter().map(|&slot| u16::from(slot));
+        slots.clone().all(|slot| self.open.at(slot, *typing).is_some())
+            && slots.all(|slot| self.close(slot, *typing, offset))
     }
 }
 
@@ -136,16 +236,17 @@ impl<'s> Parser<'s> {
         Ok(variable.slot)
     }
 
-    fn named_variable<'v>(&mut self, variables: &'v mut Variables<'s>) -> Parsed<&'v mut Variable> {
+    fn named_variable<'v>(&mut self, variables: &'v mut Variables) -> Parsed<&'v mut Variable> {
         let token = self.token;
         let name = self.word();
-        let Some(&number) = variables.by_name.get(name) else {
-            let mut known: Vec<_> = variables.by_name.keys().collect();
-            known.sort_unstable();
+        let number = variables.by_name.get(self.source, name).copied();
+        self.note_variable(token, number.unwrap_or(variables.declared.len()), Role::Uses);
+        let Some(number) = number else {
+            let known = variables.by_name.sorted(self.source, |_| true);
             let unknown = Diagnostic::error(token.span(), format!("undeclared variable `{}`", self.shown(token)));
             let unknown = unknown.help("declare it with `var`").suggest(name, known);
             // One message is enough, so from here on it counts as declared.
-            variables.by_name.insert(name, variables.declared.len());
+            variables.by_name.insert(self.source, token.span(), variables.declared.len());
             variables.declared.push(Variable {
                 token,
                 typing: Typing::Descriptor,
@@ -167,20 +268,36 @@ impl<'s> Parser<'s> {
     }
 
     /// What follows `var` or `type`: a list of `[slot] [name[:descriptor]]`.
-    pub fn begin_variables(&mut self, typing: Typing, body: &mut Body<'s>) -> Parsed {
-        self.separated(|parser| parser.begin_variable(typing, body.code.len(), &mut body.variables))
+    pub fn begin_variables(&mut self, typing: Typing, keyword: Token, body: &mut Body<'s>) -> Parsed {
+        let messages = self.messages.count();
+        let (variable, word) = self.begin_variable(typing, body.code.len(), &body.variables)?;
+        if self.messages.count() == messages
+            && let Some(declaration) = Declaration::of(&variable, word, keyword)
+        {
+            self.remember(keyword, Effect::Variable(declaration));
+        }
+        body.variables.open(self.source, variable, word);
+        while self.eat(Kind::Comma) {
+            let (variable, word) = self.begin_variable(typing, body.code.len(), &body.variables)?;
+            body.variables.open(self.source, variable, word);
+        }
+        Ok(())
     }
 
-    fn begin_variable(&mut self, typing: Typing, start: usize, variables: &mut Variables<'s>) -> Parsed {
+    /// Reads one variable, with its name's span if that is a word, and else an empty one.
+    fn begin_variable(&mut self, typing: Typing, start: usize, variables: &Variables) -> Parsed<(Variable, Span)> {
         let token = self.token;
         let slot = if token.is_int() { Some(self.u2("a local variable")?) } else { None };
+        let name_token = self.token;
         let word = self.word();
         let name = if slot.is_none() || self.token.is_name() { Some(self.name("a local variable")?) } else { None };
         let descriptor = if name.is_some() && self.eat(Kind::Colon) { Some(self.name("a descriptor")?) } else { None };
         let width = descriptor.and_then(|id| self.symbols.text_of(id)).map_or(1, |text| descriptor::slots(text).max(1));
-        let namesake =
-            variables.by_name.get(word).filter(|_| slot.is_none()).map(|&number| &variables.declared[number]);
-        let slot = match (slot, namesake.filter(|variable| variable.end.is_none())) {
+        let source = self.source;
+        let namesake = || variables.by_name.get(source, word).map(|&number| (number, &variables.declared[number]));
+        let open_namesake =
+            if slot.is_none() { namesake().map(|(_, it)| it).filter(|it| it.end.is_none()) } else { None };
+        let slot = match (slot, open_namesake) {
             (Some(slot), _) => slot,
             (None, Some(variable)) if typing == Typing::Signature => variable.slot,
             (None, Some(first)) => {
@@ -193,53 +310,42 @@ impl<'s> Parser<'s> {
             }
             (None, None) => self.count(variables.free_slot(width), token.span(), "local slots")?,
         };
-        variables.close(slot, typing, start);
-        *variables.open.at(slot, typing) = Some(variables.declared.len());
-        if typing == Typing::Descriptor {
-            for taken in usize::from(slot)..usize::from(slot) + width {
-                variables.free.remove(&taken);
-                variables.slots = variables.slots.max(taken + 1);
-            }
-            if !word.is_empty() {
-                variables.by_name.insert(word, variables.declared.len());
+        if self.indexer.is_some() && !word.is_empty() {
+            if typing == Typing::Descriptor {
+                self.note_variable(name_token, variables.declared.len(), Role::Defines);
+            } else if let Some((number, _)) = namesake().filter(|(_, variable)| variable.slot == slot) {
+                self.note_variable(name_token, number, Role::Uses);
             }
         }
-        variables.declared.push(Variable {
-            token,
-            typing,
-            slot,
-            width,
-            name,
-            descriptor,
-            accessed_as: None,
-            start,
-            end: None,
-        });
-        Ok(())
+        let variable = Variable { token, typing, slot, width, name, descriptor, accessed_as: None, start, end: None };
+        Ok((variable, if word.is_empty() { Span::default() } else { name_token.span() }))
     }
 
     /// What follows `endvar` or `endtype`.
-    pub fn end_variables(&mut self, typing: Typing, body: &mut Body<'s>) -> Parsed {
-        self.separated(|parser| parser.end_variable(typing, body.code.len(), &mut body.variables))
-    }
-
-    fn end_variable(&mut self, typing: Typing, end: usize, variables: &mut Variables<'s>) -> Parsed {
-        let span = self.token.span();
-        let slot =
-            if self.at(Kind::Word) { self.named_variable(variables)?.slot } else { self.u2("a local variable")? };
-        match variables.close(slot, typing, end) {
-            // A slot that the source chose may be a parameter's, and is not handed out again.
-            Some(&Variable { token, width, .. }) if typing == Typing::Descriptor && !token.is_int() => {
-                variables.free.extend(usize::from(slot)..usize::from(slot) + width);
+    pub fn end_variables(&mut self, typing: Typing, keyword: Token, body: &mut Body<'s>) -> Parsed {
+        let mut ending = Some(Ending { typing, slots: Bytes::default() });
+        self.separated(|parser| {
+            let span = parser.token.span();
+            let is_named = parser.at(Kind::Word);
+            let slot = if is_named {
+                parser.named_variable(&mut body.variables)?.slot
+            } else {
+                parser.u2("a local variable")?
+            };
+            let was_open = body.variables.close(slot, typing, body.code.len());
+            if !was_open {
+                parser.warn(span, format!("no variable is open in slot {slot}"));
             }
-            Some(_) => {}
-            None => self.warn(span, format!("no variable is open in slot {slot}")),
-        }
+            ending = ending.filter(|_| was_open && !is_named).and_then(|ending| ending.with(slot));
+            Ok(())
+        })?;
+        ending.into_iter().for_each(|ending| self.remember(keyword, Effect::Ending(ending)));
         Ok(())
     }
 
-    /// What follows `LocalVariables:` or `LocalVariableTypes:`.
+    /// What follows `LocalVariables` or `LocalVariableTypes`, from the colon on.
     pub fn variable_table(&mut self, typing: Typing, start: Token, body: &mut Body<'s>) -> Parsed {
+        self.bump();
         ["Start", "Length", "Slot", "Name"].into_iter().try_for_each(|heading| self.expect_word(heading))?;
         if !self.eat_word("Signature") {
             self.expect_word("Descriptor")?;

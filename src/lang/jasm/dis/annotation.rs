@@ -6,8 +6,8 @@ use super::printer::{Mode, Printer, indent};
 use crate::classfile::spec::annotation::{ElementKind, PATH_KINDS, TargetKind};
 use crate::classfile::spec::constant::Tag;
 use crate::classfile::{
-    Annotation, AttributeValue, Constant, ConstantIndex, Element, ElementValue, List, PathStep, TypeAnnotation,
-    TypeTarget, VariableRange,
+    Annotation, AttributeValue, Constant, ConstantIndex, ElementValue, ElementValuePair, List, PathStep,
+    TypeAnnotation, TypeTarget, VariableRange,
 };
 use crate::lang::jasm::syntax::TARGET_SPELLINGS;
 use crate::text::print::Print;
@@ -86,7 +86,7 @@ impl Printer<'_> {
         if is_short { self.text(" }") } else { self.wrap(indent, "}") }
     }
 
-    fn elements(&mut self, elements: List<Element>, indent: usize) {
+    fn elements(&mut self, elements: List<ElementValuePair>, indent: usize) {
         self.braced_list(elements.into_iter(), indent, ELEMENTS_ON_A_LINE, |printer, element, indent| {
             printer.plain_name(element.name);
             printer.text(" = ");

@@ -34,12 +34,19 @@ impl<'p> Printer<'p> {
         let mut notes = notes_of(method, &self.options.notes);
         let mut events = &plan.events[..];
         let facts_of_all = if self.style.offsets { at::MARK } else { at::NOTHING };
+        let has_usual_lines = notes.is_empty() && !self.style.canonical;
         let mut offset = 0;
         while offset < code.bytes.len() {
-            let start = match plan.offsets.facts(offset) | facts_of_all {
-                at::BOUNDARY => self.out.len(),
-                facts => self.begin_line(offset as u32, facts, plan, &mut events),
-            };
+            let facts = plan.offsets.facts(offset) | facts_of_all;
+            let label = self.before_line(offset as u32, facts, plan, &mut events);
+            if has_usual_lines
+                && label.is_none()
+                && let Some(length) = self.usual_line(code.bytes, offset, facts, &plan.offsets)
+            {
+                offset += length;
+                continue;
+            }
+            let start = self.begin_line(offset as u32, facts, label);
             let length = self.instruction(code, offset, start, &plan.offsets);
             while let [note, later @ ..] = notes
                 && note.offset as usize <= offset
@@ -52,16 +59,23 @@ impl<'p> Printer<'p> {
         }
         // The end of the code may have events, a label and a mark too.
         let end = code.bytes.len();
-        let start = self.begin_line(end as u32, plan.offsets.facts(end), plan, &mut events);
+        let facts = plan.offsets.facts(end);
+        let label = self.before_line(end as u32, facts, plan, &mut events);
+        let start = self.begin_line(end as u32, facts, label);
         if self.out.len() > start {
             self.end("");
         }
     }
 
-    /// Prints the events at `offset` and takes them from `events`, then begins the instruction's line with its label
-    /// or mark. Returns where that line starts.
-    #[inline]
-    fn begin_line(&mut self, offset: u32, facts: u8, plan: &Plan, events: &mut &[Event]) -> usize {
+    /// Prints the lines that precede an instruction's own, and takes their events from `events`.
+    /// Returns the label, if it is left for the instruction's line.
+    #[inline(always)]
+    fn before_line(&mut self, offset: u32, facts: u8, plan: &Plan, events: &mut &[Event]) -> Option<u32> {
+        if facts & (at::LABEL | at::EVENT) == 0 { None } else { self.events_and_label(offset, facts, plan, events) }
+    }
+
+    #[inline(never)]
+    fn events_and_label(&mut self, offset: u32, facts: u8, plan: &Plan, events: &mut &[Event]) -> Option<u32> {
         // The first line that can take the label does.
         let mut label = (facts & at::LABEL != 0).then_some(offset);
         if facts & at::EVENT != 0 {
@@ -69,14 +83,18 @@ impl<'p> Printer<'p> {
             *events = later;
             here.chunk_by(|a, b| a.kind == b.kind).for_each(|group| self.events(group, plan, &mut label));
         }
-        let is_marked = facts & at::MARK != 0;
-        if is_marked && label.is_some() {
+        if facts & at::MARK != 0 && label.is_some() {
             self.label(&mut label);
             // AsmTools takes a label before a mark only as a statement of its own.
             self.end(if self.style.asmtools { " ;" } else { "" });
         }
+        label
+    }
+
+    /// Begins an instruction's line with its label or mark. Returns where that line starts.
+    fn begin_line(&mut self, offset: u32, facts: u8, mut label: Option<u32>) -> usize {
         let start = self.label(&mut label);
-        if is_marked {
+        if facts & at::MARK != 0 {
             self.text("  ");
             self.unsigned(offset);
             self.text(":");
@@ -85,10 +103,13 @@ impl<'p> Printer<'p> {
     }
 
     /// Begins a line with the label, if there is one left to print. Returns where the line starts.
-    #[inline]
+    #[inline(always)]
     fn label(&mut self, label: &mut Option<u32>) -> usize {
+        label.take().map_or(self.out.len(), |offset| self.define_label(offset))
+    }
+
+    fn define_label(&mut self, offset: u32) -> usize {
         let start = self.out.len();
-        let Some(offset) = label.take() else { return start };
         self.text("  ");
         self.label_name(offset);
         self.text(":");
@@ -170,7 +191,7 @@ impl<'p> Printer<'p> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn variable(&mut self, word: &str, variable: &LocalVariable, label: &mut Option<u32>) {
         self.labelled_statement(word, label);
         self.unsigned(variable.slot);
@@ -201,7 +222,7 @@ impl<'p> Printer<'p> {
 
     fn handler_name(&mut self, number: usize) {
         self.text("T");
-        self.out.number(number);
+        self.unsigned(number as u32);
     }
 
     /// The operands of `catch`.

@@ -1,6 +1,9 @@
 //! Constants as operands.
 
+use std::sync::LazyLock;
+
 use super::printer::{Mode, Printer, indent};
+use super::texts::Shape;
 use crate::classfile::spec::constant::{Tag, reference_kind_name};
 use crate::classfile::{
     BootstrapMethod, ClassIndex, Constant, ConstantIndex, MethodHandleIndex, ModuleIndex, NameAndTypeIndex,
@@ -37,7 +40,64 @@ typed_indices! {
     PackageIndex PACKAGE;
 }
 
-impl Printer<'_> {
+/// A tag's word and a space, in a row of fixed size.
+#[derive(Clone, Copy)]
+struct TagWord {
+    text: [u8; 32],
+    length: usize,
+}
+
+impl TagWord {
+    fn of(tag: Tag) -> Self {
+        let word = if tag.kind().is_some() { syntax::tag_word(tag) } else { "" };
+        let mut text = [b' '; _];
+        text[..word.len()].copy_from_slice(word.as_bytes());
+        Self { text, length: word.len() + 1 }
+    }
+}
+
+impl<'p> Printer<'p> {
+    /// A tag's word, and a space.
+    #[inline]
+    pub fn tag_word(&mut self, tag: Tag) {
+        static WORDS: LazyLock<Vec<TagWord>> = LazyLock::new(|| (0..=u8::MAX).map(Tag).map(TagWord::of).collect());
+        let word = &WORDS[usize::from(tag.0)];
+        self.out.first_of(&word.text, word.length);
+    }
+
+    #[inline]
+    fn text_at(&self, index: u16) -> &'p [u8] {
+        self.pool.utf8(index).unwrap_or_default()
+    }
+
+    /// A `Utf8` constant in quotes.
+    #[inline]
+    pub fn quoted(&mut self, index: u16) {
+        let text = self.text_at(index);
+        if self.survey.shape(index) == Shape::Unusual {
+            return self.out.readable(text);
+        }
+        self.out.push(b'"');
+        self.verbatim(text);
+        self.out.push(b'"');
+    }
+
+    /// A `Utf8` constant, bare if it can be.
+    #[inline]
+    fn text_value(&mut self, index: u16) {
+        let text = self.text_at(index);
+        let is_bare = self.survey.shape(index) == Shape::Word && !syntax::is_reserved(text);
+        if is_bare { self.verbatim(text) } else { self.quoted(index) }
+    }
+
+    /// [`Printer::value`] for a `Class` constant.
+    #[inline]
+    fn class_value(&mut self, index: u16) {
+        let earlier = self.printed[usize::from(index)].bare;
+        if earlier.is_empty() { self.spell_class(index) } else { self.repeat(earlier) }
+    }
+
+    #[inline]
     pub fn index(&mut self, index: u16) {
         self.out.push(b'#');
         self.unsigned(index);
@@ -52,7 +112,7 @@ impl Printer<'_> {
     /// Whether the constant is of the right kind, and is to be printed by value.
     #[inline]
     fn fits_by_value<I: TypedIndex>(&mut self, index: I) -> bool {
-        self.pool.tag(index.into()) == Some(I::TAG) && self.by_value(index.into())
+        self.mode <= Mode::Exact && self.survey.by_value_as(index.into(), I::TAG) && !self.is_abandoned()
     }
 
     /// An index, with its meaning in the line's comment.
@@ -66,8 +126,13 @@ impl Printer<'_> {
 
     /// A constant whose tag the context implies.
     #[inline]
-    pub fn untagged(&mut self, index: impl TypedIndex) {
-        if self.fits_by_value(index) { self.value(index.into()) } else { self.described_index(index.into()) }
+    pub fn untagged<I: TypedIndex>(&mut self, index: I) {
+        match I::TAG {
+            _ if !self.fits_by_value(index) => self.described_index(index.into()),
+            Tag::UTF8 => self.text_value(index.into()),
+            Tag::CLASS => self.class_value(index.into()),
+            _ => self.value(index.into()),
+        }
     }
 
     /// Continues a declaration on a new line with `keyword` and the classes, if there are any.
@@ -85,34 +150,35 @@ impl Printer<'_> {
     pub fn tagged_class(&mut self, class: ClassIndex) {
         if self.fits_by_value(class) {
             self.text("class ");
-            self.value(class.0);
+            self.class_value(class.0);
         } else {
             self.described_index(class.0);
         }
     }
 
     /// A text in quotes, whatever it spells.
-    pub fn string(&mut self, Utf8Index(index): Utf8Index) {
-        match self.pool.utf8(index) {
-            Some(text) if self.by_value(index) => self.out.readable(text),
-            _ => self.described_index(index),
-        }
+    pub fn string(&mut self, index: Utf8Index) {
+        if self.fits_by_value(index) { self.quoted(index.0) } else { self.described_index(index.0) }
     }
 
     /// A name where no keyword can stand, so that one that spells a keyword needs no quotes.
     pub fn plain_name(&mut self, name: Utf8Index) {
-        match self.pool.utf8(name.0) {
-            Some(word) if lexer::is_plain_word(word) && self.by_value(name.0) => self.out.extend_from_slice(word),
-            _ => self.string(name),
+        if self.fits_by_value(name) && self.survey.shape(name.0) == Shape::Word {
+            self.verbatim(self.text_at(name.0));
+        } else {
+            self.string(name);
         }
     }
 
     /// The name of a field or method. Words that are keywords only in other places need no quotes here.
     pub fn member_name(&mut self, name: Utf8Index) {
-        match self.pool.utf8(name.0) {
-            Some(word) if syntax::is_common_name(word) && self.by_value(name.0) => self.out.extend_from_slice(word),
-            _ => self.untagged(name),
+        if !self.fits_by_value(name) {
+            return self.described_index(name.0);
         }
+        let word = self.text_at(name.0);
+        let is_bare =
+            self.survey.shape(name.0) == Shape::Word && (!syntax::is_reserved(word) || syntax::is_common_name(word));
+        if is_bare { self.verbatim(word) } else { self.quoted(name.0) }
     }
 
     /// A constant with its tag.
@@ -130,14 +196,22 @@ impl Printer<'_> {
 
     fn spell_with_tag(&mut self, index: u16, depth: usize) {
         let start = self.printed_size();
-        self.text(self.pool.tag(index).map_or("", syntax::tag_word));
-        self.out.push(b' ');
-        if let Some(Constant::Dynamic(number, member) | Constant::InvokeDynamic(number, member)) = self.pool.get(index)
-        {
-            // Its indent depends on where it stands, so its text cannot be used again.
-            return self.dynamic(number, member, depth);
+        if let Some(tag) = self.pool.tag(index) {
+            self.tag_word(tag);
         }
-        self.value(index);
+        match self.pool.get(index) {
+            // Its indent depends on where it stands, so its text cannot be used again.
+            Some(Constant::Dynamic(number, member) | Constant::InvokeDynamic(number, member)) => {
+                return self.dynamic(number, member, depth);
+            }
+            Some(
+                Constant::Fieldref(class, member)
+                | Constant::Methodref(class, member)
+                | Constant::InterfaceMethodref(class, member),
+            ) => self.spell_member(class, member),
+            Some(Constant::Class(_)) => self.class_value(index),
+            _ => self.value(index),
+        }
         self.printed[usize::from(index)].tagged = self.printed_since(start);
     }
 
@@ -150,19 +224,13 @@ impl Printer<'_> {
 
     fn spell(&mut self, index: u16) {
         let start = self.printed_size();
-        let pool = self.pool;
-        let text = |index| pool.utf8(index).unwrap_or_default();
-        match pool.get(index) {
-            Some(Constant::Utf8(text)) => self.word_or_string(text),
-            Some(Constant::Class(name)) => self.spell_class(text(name)),
-            Some(Constant::String(index) | Constant::MethodType(index)) => self.out.readable(text(index)),
-            Some(Constant::Package(name)) => self.word_or_string(text(name)),
-            Some(Constant::Module(name)) => self.spell_module(text(name)),
-            Some(Constant::NameAndType(name, descriptor)) => {
-                self.member_name(Utf8Index(name));
-                self.out.push(b':');
-                self.value(descriptor);
-            }
+        match self.pool.get(index) {
+            Some(Constant::Utf8(_)) => self.text_value(index),
+            Some(Constant::Class(_)) => self.spell_class(index),
+            Some(Constant::String(text) | Constant::MethodType(text)) => self.quoted(text),
+            Some(Constant::Package(name)) => self.text_value(name),
+            Some(Constant::Module(name)) => self.spell_module(name),
+            Some(Constant::NameAndType(..)) => self.spell_name_and_type(index),
             Some(
                 Constant::Fieldref(class, member)
                 | Constant::Methodref(class, member)
@@ -175,26 +243,32 @@ impl Printer<'_> {
         self.printed[usize::from(index)].bare = self.printed_since(start);
     }
 
-    fn word_or_string(&mut self, text: &[u8]) {
-        if lexer::is_plain_word(text) && (text.contains(&b'/') || !syntax::is_reserved(text)) {
-            self.out.extend_from_slice(text);
-        } else {
-            self.out.readable(text);
-        }
-    }
-
-    fn spell_class(&mut self, name: &[u8]) {
+    fn spell_class(&mut self, index: u16) {
+        let Some(Constant::Class(name)) = self.pool.get(index) else { return };
+        let start = self.printed_size();
         let is_simple = |rest: &&[u8]| !rest.contains(&b'/') && !rest.starts_with(b"[");
-        let simple_name = self.package.and_then(|package| name.strip_prefix(package)).filter(is_simple);
-        self.word_or_string(simple_name.unwrap_or(name));
+        match self.package.and_then(|package| self.text_at(name).strip_prefix(package)).filter(is_simple) {
+            Some(simple) if lexer::is_plain_word(simple) && !syntax::is_reserved(simple) => self.verbatim(simple),
+            Some(simple) => self.out.readable(simple),
+            None => self.text_value(name),
+        }
+        self.printed[usize::from(index)].bare = self.printed_since(start);
     }
 
-    fn spell_module(&mut self, name: &[u8]) {
+    fn spell_module(&mut self, index: u16) {
+        let name = self.text_at(index);
         if name.contains(&b'.') && name.split(|&byte| byte == b'.').all(lexer::is_plain_word) {
-            self.out.extend_from_slice(name);
+            self.verbatim(name);
         } else {
-            self.word_or_string(name);
+            self.text_value(index);
         }
+    }
+
+    fn spell_name_and_type(&mut self, index: u16) {
+        let Some(Constant::NameAndType(name, descriptor)) = self.pool.get(index) else { return };
+        self.member_name(Utf8Index(name));
+        self.out.push(b':');
+        self.text_value(descriptor);
     }
 
     /// A member of the class itself needs no class before it.
@@ -205,10 +279,10 @@ impl Printer<'_> {
             class == self.class.this_class
         };
         if !is_own {
-            self.value(class);
+            self.class_value(class);
             self.out.push(b'.');
         }
-        self.value(name_and_type);
+        self.spell_name_and_type(name_and_type);
     }
 
     fn spell_handle(&mut self, kind: u8, member: u16) {

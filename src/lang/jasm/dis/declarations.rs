@@ -1,41 +1,109 @@
 //! The declaration of the pool and of the bootstrap methods.
 
+use std::sync::LazyLock;
+
 use super::printer::{COMMENT_COLUMN, Mode, Printer, indent};
 use crate::classfile::spec::constant::Tag;
 use crate::classfile::{BootstrapMethod, Constant};
 use crate::lang::jasm::syntax;
 use crate::text::notes;
-use crate::text::print::Print;
+use crate::text::print::{Print, ShortDecimal};
 
 /// The columns of a `const` line.
 const EQUALS_COLUMN: usize = 14;
 const VALUE_COLUMN: usize = 28;
 
+const CONST: &str = "  const ";
+
+/// The line for a kind of constant that is one or two indices, with blanks for the numbers. Kinds follow each other in
+/// no order that a branch could foresee, and a template needs none.
+struct Template {
+    text: [u8; Self::SIZE],
+    /// Where the digits of the first index go.
+    value: usize,
+    /// What stands between the indices, if there are two.
+    separator: Option<u8>,
+}
+
+/// By tag.
+static TEMPLATES: LazyLock<Vec<Option<Template>>> =
+    LazyLock::new(|| (0..=u8::MAX).map(Tag).map(Template::of).collect());
+
+impl Template {
+    const SIZE: usize = 48;
+
+    fn of(tag: Tag) -> Option<Self> {
+        let separator = match tag {
+            Tag::CLASS | Tag::STRING | Tag::METHOD_TYPE => None,
+            Tag::FIELDREF | Tag::METHODREF | Tag::INTERFACE_METHODREF => Some(b'.'),
+            Tag::NAME_AND_TYPE => Some(b':'),
+            _ => return None,
+        };
+        let head = format!("{:EQUALS_COLUMN$}= {} ", format!("{CONST}#"), syntax::tag_word(tag));
+        let head = format!("{head:VALUE_COLUMN$}#");
+        let mut text = [b' '; _];
+        text[..head.len()].copy_from_slice(head.as_bytes());
+        Some(Self { text, value: head.len(), separator })
+    }
+
+    /// Prints the constant with these bytes, unless one of its numbers is too long for the blanks.
+    #[inline]
+    fn fill(&self, index: u16, raw: &[u8], out: &mut Vec<u8>) -> Option<()> {
+        let own = ShortDecimal::of(index.into())?;
+        let first = ShortDecimal::of(u16::from_be_bytes(*raw[size_of::<Tag>()..].first_chunk()?).into())?;
+        let last = ShortDecimal::of(u16::from_be_bytes(*raw.last_chunk()?).into())?;
+        let start = out.len();
+        out.extend_from_slice(&self.text);
+        let line = &mut out[start..];
+        let mut put = |at: usize, bytes: &[u8]| line[at..][..bytes.len()].copy_from_slice(bytes);
+        put(CONST.len() + "#".len(), &own.digits.map(|digit| digit.max(b' ')));
+        put(self.value, &first.digits);
+        let mut end = self.value + first.length;
+        // The end of the line overwrites a second index that is not wanted.
+        let between = [self.separator.unwrap_or_default(), b'#'];
+        put(end, &between);
+        put(end + between.len(), &last.digits);
+        end += usize::from(self.separator.is_some()) * (between.len() + last.length);
+        put(end, b";\n");
+        out.truncate(start + end + b";\n".len());
+        Some(())
+    }
+}
+
 impl Printer<'_> {
     pub fn declare_pool(&mut self) {
         let has_comments = self.mode < Mode::Terse && !self.style.no_comments;
-        for (index, constant) in self.pool.iter() {
+        let templates = &*TEMPLATES;
+        for index in (1..=u16::MAX).take(self.pool.count()) {
+            // Exact text spells a constant out wherever it is used, if it can.
+            let needs_comment = has_comments && (self.mode == Mode::Indices || !self.survey.by_value(index));
+            let raw = self.pool.raw(index);
+            if let Some(Some(template)) = raw.first().map(|&tag| &templates[usize::from(tag)])
+                && !needs_comment
+                && template.fill(index, raw, &mut self.out).is_some()
+            {
+                continue;
+            }
+            let Some(constant) = self.pool.get(index) else { continue };
             let start = self.out.len();
-            self.text("  const ");
+            self.text(CONST);
             self.index(index);
             self.out.pad(start, EQUALS_COLUMN);
             // Most constants are texts, and are spared the padding.
-            if let Constant::Utf8(text) = constant {
+            if let Constant::Utf8(_) = constant {
                 self.text("= Utf8        ");
-                self.out.readable(text);
+                self.quoted(index);
                 self.text(";\n");
                 continue;
             }
             let Some(tag) = self.pool.tag(index) else { continue };
             self.text("= ");
-            self.text(syntax::tag_word(tag));
-            self.out.pad(start, VALUE_COLUMN);
+            self.tag_word(tag);
+            self.out.spaces((start + VALUE_COLUMN).saturating_sub(self.out.len()));
             self.declared_value(constant);
             self.text(";");
             let is_number = matches!(tag, Tag::INTEGER | Tag::FLOAT | Tag::LONG | Tag::DOUBLE);
-            // Exact text spells a constant out wherever it is used, if it can.
-            let is_spelt_elsewhere = self.mode != Mode::Indices && self.survey.by_value(index);
-            if has_comments && !is_number && !is_spelt_elsewhere {
+            if needs_comment && !is_number {
                 self.out.pad(start, COMMENT_COLUMN);
                 self.text("// ");
                 notes::describe(self.pool, index, &mut self.out);
@@ -45,6 +113,7 @@ impl Printer<'_> {
     }
 
     /// A constant's own value, with the indices of the constants that it refers to.
+    #[inline(always)]
     fn declared_value(&mut self, constant: Constant) {
         use Constant::*;
         match constant {

@@ -3,6 +3,7 @@
 use super::offsets::Offsets;
 use super::plan::Plan;
 use super::printer::{Printer, indent};
+use crate::classfile::spec::frame::EARLY_LARVAL;
 use crate::classfile::{AttributeKind, CldcFrame, FrameKind, List, NameAndTypeIndex, StackMapFrame, VerificationType};
 use crate::lang::jasm::syntax;
 use crate::text::print::Print;
@@ -98,7 +99,8 @@ impl Printer<'_> {
         self.frame_table_head(AttributeKind::StackMapTable, frames.len());
         for (offset, frame) in with_offsets(frames) {
             if let Some(fields) = &frame.unset_fields {
-                self.frame_type(FrameKind::EarlyLarval, frame.delta);
+                self.wrap(indent::ROW, "frame_type = ");
+                self.out.number(EARLY_LARVAL);
                 self.wrap(indent::DETAIL, "unset_fields = [ ");
                 self.unset_fields(fields);
                 self.text(if fields.is_empty() { "] {" } else { "; ] {" });

@@ -3,55 +3,21 @@
 use super::code::{OPERAND_COLUMN, WORD_COLUMN};
 use super::offsets::{Offsets, undecodable_length};
 use super::printer::{Printer, indent};
-use crate::classfile::read::instruction::LENGTHS;
 use crate::classfile::spec::opcode::{Form, OPCODES};
 use crate::classfile::{Code, Error, Instruction, Opcode, Operands, Switch};
 use crate::text::notes::array_type_name;
 use crate::text::print::Print;
 
-/// The start of an instruction's line: the indent, the mnemonic and, if operands follow, the padding.
-#[derive(Clone, Copy)]
-struct LineStart {
-    /// Spaces fill what lies beyond `length`.
-    text: [u8; OPERAND_COLUMN.next_power_of_two()],
-    length: u8,
-}
-
-/// Copying a row of fixed size and cutting it short is far cheaper than putting it together.
-static LINE_STARTS: [LineStart; OPCODES.len()] = {
-    let mut rows = [LineStart { text: [b' '; _], length: OPERAND_COLUMN as u8 }; OPCODES.len()];
-    let mut opcode = 0;
-    while opcode < OPCODES.len() {
-        let mnemonic = OPCODES[opcode].mnemonic.as_bytes();
-        let (_, after_indent) = rows[opcode].text.split_at_mut(WORD_COLUMN);
-        let (word, _) = after_indent.split_at_mut(mnemonic.len());
-        word.copy_from_slice(mnemonic);
-        if matches!(OPCODES[opcode].form, Form::None | Form::ImpliedLocal(_)) {
-            rows[opcode].length = (WORD_COLUMN + mnemonic.len()) as u8;
-        }
-        opcode += 1;
-    }
-    rows
-};
-
 impl Printer<'_> {
     /// Prints the instruction at `offset` without its `;`, on the line that starts at `start`. Returns its length.
-    #[inline(always)]
     pub fn instruction(&mut self, code: &Code, offset: usize, start: usize, offsets: &Offsets) -> usize {
-        let opcode = Opcode(code.bytes[offset]);
-        if LENGTHS[usize::from(opcode.0)] == 1 {
-            self.mnemonic(opcode, start);
-            return 1;
-        }
         match Instruction::decode(code.bytes, offset) {
             Ok(instruction) => {
-                let as_ldc = self.style.canonical && opcode == Opcode::LDC_W;
-                if instruction.wide {
-                    self.first_word(&format!("{}_w", instruction.info().mnemonic), start);
-                } else {
-                    self.mnemonic(if as_ldc { Opcode::LDC } else { opcode }, start);
+                self.mnemonic(&instruction, start);
+                if !matches!(instruction.info().form, Form::None | Form::ImpliedLocal(_)) {
+                    self.out.pad(start, OPERAND_COLUMN);
+                    self.operands(&instruction, offsets);
                 }
-                self.operands(&instruction, offsets);
                 instruction.length as usize
             }
             Err(error) => {
@@ -63,20 +29,16 @@ impl Printer<'_> {
         }
     }
 
-    #[inline(always)]
-    fn mnemonic(&mut self, opcode: Opcode, start: usize) {
-        let LineStart { text, length } = &LINE_STARTS[usize::from(opcode.0)];
-        if self.out.len() == start {
-            self.out.extend_from_slice(text);
-            return self.out.truncate(start + usize::from(*length));
-        }
+    fn mnemonic(&mut self, instruction: &Instruction, start: usize) {
+        let as_ldc = self.style.canonical && instruction.opcode == Opcode::LDC_W;
+        let opcode = if as_ldc { Opcode::LDC } else { instruction.opcode };
         self.out.pad(start, WORD_COLUMN);
-        let end = self.out.len() + usize::from(*length) - WORD_COLUMN;
-        self.out.extend_from_slice(&text[WORD_COLUMN..]);
-        self.out.truncate(end);
+        self.text(OPCODES[usize::from(opcode.0)].mnemonic);
+        if instruction.wide {
+            self.text("_w");
+        }
     }
 
-    #[inline(always)]
     fn operands(&mut self, instruction: &Instruction, offsets: &Offsets) {
         match instruction.operands {
             Operands::Local(slot) => self.unsigned(slot),
@@ -111,7 +73,7 @@ impl Printer<'_> {
 
     fn next_operand(&mut self, value: i32) {
         self.text(", ");
-        self.out.number(value);
+        self.signed(value);
     }
 
     fn switch(&mut self, switch: &Switch, offsets: &Offsets) {
@@ -122,7 +84,7 @@ impl Printer<'_> {
         }
         self.end("{");
         for (key, target) in switch.cases() {
-            self.case(|printer| printer.out.number(key), target, offsets);
+            self.case(|printer| printer.signed(key), target, offsets);
             self.end(";");
         }
         self.case(|printer| printer.text("default"), switch.default_target(), offsets);

@@ -19,6 +19,8 @@ mod printer;
 pub(crate) mod style;
 mod survey;
 mod tables;
+mod texts;
+mod usual_line;
 
 use self::attributes::{Holder, Sorted};
 use self::plan::Plan;
@@ -64,7 +66,7 @@ pub(super) fn print(bytes: &[u8], options: &DisassembleOptions, out: &mut Vec<u8
     };
     let start = out.len();
     loop {
-        let mut printer = Printer::new(&class, options, mode, std::mem::take(out));
+        let mut printer = Printer::new(bytes, &class, options, mode, std::mem::take(out));
         if !printer.is_abandoned() {
             printer.class_file(&irregularities);
         }
@@ -138,7 +140,7 @@ impl<'p> Printer<'p> {
     fn methods(&mut self) {
         let class = self.class;
         let patterns = &self.options.methods;
-        let mut plan = Plan::default();
+        let mut plan = Plan::new();
         for (number, method) in class.methods.iter().enumerate() {
             if self.is_abandoned() {
                 return;

@@ -3,7 +3,7 @@
 use super::printer::Printer;
 use crate::classfile::Constant;
 use crate::text::notes;
-use crate::text::print::Print;
+use crate::text::print::{Print, ShortDecimal};
 
 /// The hexadecimal digits of a `float` and of a `double`.
 const FLOAT_DIGITS: usize = 8;
@@ -11,17 +11,26 @@ const DOUBLE_DIGITS: usize = 16;
 
 impl Printer<'_> {
     /// An offset, a slot, a line or an index. Most are short, and a copy of fixed size spares them a call.
-    #[inline]
+    #[inline(always)]
     pub fn unsigned(&mut self, number: impl Into<u32>) {
         let number = number.into();
-        let digit = |place: u32| b'0' + (number / place % 10) as u8;
-        match number {
-            0..10 => self.out.push(digit(1)),
-            10..100 => self.out.extend_from_slice(&[digit(10), digit(1)]),
-            100..1000 => self.out.extend_from_slice(&[digit(100), digit(10), digit(1)]),
-            1000..10_000 => self.out.extend_from_slice(&[digit(1000), digit(100), digit(10), digit(1)]),
-            _ => self.out.number(number),
+        match ShortDecimal::of(number) {
+            Some(short) => self.out.first_of(&short.digits, short.length),
+            None => self.long_number(number.into()),
         }
+    }
+
+    #[inline(always)]
+    pub fn signed(&mut self, number: i32) {
+        match u32::try_from(number) {
+            Ok(number) => self.unsigned(number),
+            Err(_) => self.long_number(number.into()),
+        }
+    }
+
+    #[inline(never)]
+    fn long_number(&mut self, number: i64) {
+        self.out.number(number);
     }
 
     /// A number, in the notation that the style asks for.

@@ -1,7 +1,7 @@
 //! What is known about each offset of a method's code: whether an instruction starts there, and how the text names it.
 
 use crate::classfile::read::instruction::LENGTHS;
-use crate::classfile::spec::opcode::Flow;
+use crate::classfile::spec::opcode::{Form, OPCODES};
 use crate::classfile::{Error, ErrorKind, Instruction, Opcode};
 
 /// The facts about one offset, a bit each.
@@ -18,7 +18,6 @@ pub(super) mod at {
     pub const NOTHING: u8 = 0;
 }
 
-#[derive(Default)]
 pub(super) struct Offsets {
     /// The bits of [`at`], for each offset up to and including the end.
     facts: Vec<u8>,
@@ -29,6 +28,19 @@ pub(super) struct Offsets {
 /// The offsets outside a method's body: none has a name.
 pub(super) static NO_CODE: Offsets = Offsets { facts: Vec::new(), targets: Vec::new() };
 
+/// [`LENGTHS`], with 0 also for the instructions that have a target.
+static LENGTHS_WITHOUT_TARGET: [u8; LENGTHS.len()] = {
+    let mut lengths = LENGTHS;
+    let mut opcode = 0;
+    while opcode < OPCODES.len() {
+        if matches!(OPCODES[opcode].form, Form::Branch | Form::WideBranch) {
+            lengths[opcode] = 0;
+        }
+        opcode += 1;
+    }
+    lengths
+};
+
 /// How many bytes at `offset` are printed raw because of `error`.
 pub(super) fn undecodable_length(code: &[u8], offset: usize, error: Error) -> usize {
     // A switch whose table is too long has a wrong count, and the code may go on after its opcode.
@@ -37,6 +49,13 @@ pub(super) fn undecodable_length(code: &[u8], offset: usize, error: Error) -> us
 }
 
 impl Offsets {
+    /// With room for most methods.
+    pub fn new() -> Self {
+        const USUAL_CODE: usize = 512;
+        const USUAL_TARGETS: usize = 32;
+        Self { facts: Vec::with_capacity(USUAL_CODE), targets: Vec::with_capacity(USUAL_TARGETS) }
+    }
+
     /// Starts anew: finds the boundaries in `code`, and labels the branch targets.
     pub fn scan(&mut self, code: &[u8]) {
         self.facts.clear();
@@ -44,9 +63,8 @@ impl Offsets {
         let mut offset = 0;
         while let Some(&opcode) = code.get(offset) {
             self.facts[offset] = at::BOUNDARY;
-            let goes_straight_on = Opcode(opcode).info().is_some_and(|info| info.flow == Flow::Next);
-            offset += match LENGTHS[usize::from(opcode)] {
-                length @ 1.. if goes_straight_on => length.into(),
+            offset += match LENGTHS_WITHOUT_TARGET[usize::from(opcode)] {
+                length @ 1.. => length.into(),
                 _ => match Instruction::decode(code, offset) {
                     Ok(instruction) => {
                         instruction.for_each_target(|target| self.targets.push(target));

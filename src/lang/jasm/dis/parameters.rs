@@ -5,7 +5,7 @@ use super::attributes::Sorted;
 use super::printer::{Printer, indent};
 use crate::classfile::read::descriptor::Parameters;
 use crate::classfile::spec::flags::Owner;
-use crate::classfile::{AttributeKind, AttributeValue, Entries, Member, MethodParameter, ParameterAnnotations};
+use crate::classfile::{AttributeKind, AttributeValue, ListIter, Member, MethodParameter, ParameterAnnotations};
 use crate::lang::jasm::syntax::PARAMETER_ATTRIBUTES;
 use crate::text::print::Print;
 
@@ -24,9 +24,9 @@ struct Column<'a> {
 }
 
 enum Rows<'a> {
-    Names(Entries<'a, MethodParameter>),
+    Names(ListIter<'a, MethodParameter>),
     /// Annotations, and their sign.
-    Annotations(Entries<'a, ParameterAnnotations<'a>>, &'static str),
+    Annotations(ListIter<'a, ParameterAnnotations<'a>>, &'static str),
 }
 
 impl<'a> Column<'a> {

@@ -11,13 +11,20 @@ use crate::classfile::{
 };
 use crate::lang::jasm::syntax;
 
-/// A statement that stands before an instruction. Events are ordered as they are printed.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+/// A statement that stands before an instruction.
+#[derive(Clone, Copy)]
 pub(super) struct Event {
     pub offset: u32,
     pub kind: EventKind,
     /// The source line, or else the position among the plan's handlers, frames or variables.
     pub number: u32,
+}
+
+impl Event {
+    /// Events are printed by offset, then by kind, then by number. One comparison of these tells all three.
+    fn rank(&self) -> u64 {
+        (u64::from(self.offset) << u8::BITS | self.kind as u64) << u32::BITS | u64::from(self.number)
+    }
 }
 
 /// At one offset, events come in this order.
@@ -35,7 +42,6 @@ pub(super) enum EventKind {
 }
 
 /// One plan serves all methods of a class in turn, so that its lists keep their capacity.
-#[derive(Default)]
 pub(super) struct Plan<'a> {
     pub offsets: Offsets,
     pub events: Vec<Event>,
@@ -64,6 +70,21 @@ fn any_overlap(variables: &mut [LocalVariable]) -> bool {
 }
 
 impl<'a> Plan<'a> {
+    /// A plan with room for most methods.
+    pub fn new() -> Self {
+        const USUAL_EVENTS: usize = 64;
+        const USUAL_ROWS: usize = 12;
+        Self {
+            offsets: Offsets::new(),
+            events: Vec::with_capacity(USUAL_EVENTS),
+            handlers: Vec::new(),
+            inline_handlers: 0,
+            dissolved: AttributeKinds::default(),
+            frames: Vec::with_capacity(USUAL_ROWS),
+            variables: Vec::with_capacity(2 * USUAL_ROWS),
+        }
+    }
+
     fn reset(&mut self, code: &Code) {
         self.offsets.scan(code.bytes);
         self.events.clear();
@@ -234,7 +255,7 @@ impl<'p> Printer<'p> {
                 _ => {}
             }
         }
-        plan.events.sort_unstable();
+        plan.events.sort_unstable_by_key(Event::rank);
         for event in &plan.events {
             plan.offsets.add(event.offset, at::EVENT);
         }

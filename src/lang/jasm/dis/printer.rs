@@ -2,6 +2,7 @@
 
 use super::style::Style;
 use super::survey::Survey;
+use super::texts::Padded;
 use crate::classfile::{ClassFile, Pool};
 use crate::lang::jasm::DisassembleOptions;
 use crate::limits;
@@ -63,6 +64,8 @@ pub(super) struct Printed {
 
 /// One attempt at printing a class, in one mode.
 pub(super) struct Printer<'p> {
+    /// The bytes that `class` was read from.
+    pub file: &'p [u8],
     pub class: &'p ClassFile<'p>,
     pub pool: &'p Pool<'p>,
     pub options: &'p DisassembleOptions,
@@ -86,9 +89,16 @@ pub(super) struct Printer<'p> {
 }
 
 impl<'p> Printer<'p> {
-    pub fn new(class: &'p ClassFile<'p>, options: &'p DisassembleOptions, mode: Mode, out: Vec<u8>) -> Self {
-        let survey = Survey::of(class, mode);
+    pub fn new(
+        file: &'p [u8],
+        class: &'p ClassFile<'p>,
+        options: &'p DisassembleOptions,
+        mode: Mode,
+        out: Vec<u8>,
+    ) -> Self {
+        let survey = Survey::of(file, class, mode);
         Self {
+            file,
             class,
             pool: &class.pool,
             options,
@@ -135,7 +145,27 @@ impl<'p> Printer<'p> {
     /// Prints a stretch of the text again.
     #[inline]
     pub fn repeat(&mut self, stretch: Stretch) {
-        self.out.extend_from_within(self.start + stretch.start as usize..self.start + stretch.end as usize);
+        /// Most constants are no longer than this, and a copy of a fixed size takes no call and no branch.
+        const USUAL: usize = 128;
+        let start = self.start + stretch.start as usize;
+        let length = (stretch.end - stretch.start) as usize;
+        let end = self.out.len() + length;
+        if length <= USUAL && start + USUAL <= self.out.len() {
+            self.out.extend_from_within(start..start + USUAL);
+            self.out.truncate(end);
+        } else {
+            self.out.extend_from_within(start..start + length);
+        }
+    }
+
+    /// Prints a part of the class file as it is.
+    #[inline(always)]
+    pub fn verbatim(&mut self, text: &[u8]) {
+        const USUAL: usize = 96;
+        match Padded::within(self.file, text).and_rest.first_chunk::<USUAL>() {
+            Some(padded) if text.len() <= USUAL => self.out.first_of(padded, text.len()),
+            _ => self.out.extend_from_slice(text),
+        }
     }
 
     /// Whether this attempt is lost already, so that printing more is a waste.

@@ -6,11 +6,10 @@ use rustc_hash::FxHashSet;
 
 use super::attributes::is_affordable;
 use super::printer::Mode;
-use crate::classfile::mutf8::{self, Piece};
-use crate::classfile::spec::constant::Tag;
+use super::texts::{self, Padded, Shape};
+use crate::classfile::spec::constant::{CONSTANT_KINDS, Tag};
 use crate::classfile::{AttributeKind, BootstrapMethod, ClassFile, Constant, ConstantIndex, List, Pool};
 use crate::limits;
-use crate::text::runs;
 
 /// How deeply dynamic constants may nest in the text. The assembler spends a level on the method handle, too.
 const DEEPEST: usize = limits::NESTING - 2;
@@ -39,85 +38,162 @@ struct Extent {
     levels: usize,
 }
 
+/// The constants are surveyed by group, since the parts of one are texts or are in an earlier group, but for the
+/// arguments of a dynamic one.
+#[derive(Clone, Copy)]
+enum Group {
+    Texts,
+    MadeOfTexts,
+    Members,
+    Handles,
+    Dynamic,
+    /// Numbers, and the indices without a constant.
+    WithoutParts,
+}
+
+const GROUPS: usize = Group::WithoutParts as usize + 1;
+
+/// By tag. The tags of a pool come in no order that a branch could foresee.
+static GROUP_OF: [Group; 1 << u8::BITS] = {
+    let mut groups = [Group::WithoutParts; _];
+    let mut row = 0;
+    while row < CONSTANT_KINDS.len() {
+        let tag = CONSTANT_KINDS[row].tag;
+        groups[tag.0 as usize] = match tag {
+            Tag::UTF8 => Group::Texts,
+            Tag::INTEGER | Tag::FLOAT | Tag::LONG | Tag::DOUBLE => Group::WithoutParts,
+            Tag::FIELDREF | Tag::METHODREF | Tag::INTERFACE_METHODREF => Group::Members,
+            Tag::METHOD_HANDLE => Group::Handles,
+            Tag::DYNAMIC | Tag::INVOKE_DYNAMIC => Group::Dynamic,
+            _ => Group::MadeOfTexts,
+        };
+        row += 1;
+    }
+    groups
+};
+
+/// In place of a constant's tag, if its value cannot stand for it.
+const BY_INDEX: Tag = Tag(0);
+
 pub(super) struct Survey<'a> {
-    /// For each index, whether its value can stand for it.
-    by_value: Vec<bool>,
+    /// For each index, its tag or [`BY_INDEX`].
+    tags: Vec<Tag>,
+    /// For each index of a text, its shape.
+    shapes: Vec<Shape>,
     pub bootstraps: Vec<Bootstrap<'a>>,
     /// Whether a pool built anew from the values would lose something.
     pub needs_pool: bool,
 }
 
 impl<'a> Survey<'a> {
-    pub fn of(class: &ClassFile<'a>, mode: Mode) -> Self {
+    /// `file` is what the class was read from.
+    pub fn of(file: &[u8], class: &ClassFile<'a>, mode: Mode) -> Self {
         let pool = &class.pool;
-        let mut survey = Self { by_value: vec![false; pool.count()], bootstraps: bootstraps(class), needs_pool: false };
-        // The parts of a constant are texts or are in an earlier list, but for the arguments of a dynamic one.
-        let mut made_of_texts = Vec::with_capacity(pool.count());
-        let mut members = Vec::with_capacity(pool.count());
-        let mut handles = Vec::new();
-        let mut dynamic = Vec::new();
-        for index in (1..=u16::MAX).take(pool.count()) {
-            let Some(tag) = pool.tag(index) else { continue };
-            survey.by_value[usize::from(index)] = true;
-            match tag {
-                Tag::UTF8 | Tag::INTEGER | Tag::FLOAT | Tag::LONG | Tag::DOUBLE => {}
-                Tag::FIELDREF | Tag::METHODREF | Tag::INTERFACE_METHODREF => members.push(index),
-                Tag::METHOD_HANDLE => handles.push(index),
-                Tag::DYNAMIC | Tag::INVOKE_DYNAMIC => dynamic.push(index),
-                _ => made_of_texts.push(index),
-            }
+        let indices = || (0..pool.count()).map(|index| index as u16);
+        let tags: Vec<_> = indices().map(|index| pool.tag(index).unwrap_or(BY_INDEX)).collect();
+        let mut groups: [Vec<u16>; GROUPS] = Default::default();
+        for common in [Group::Texts, Group::MadeOfTexts, Group::Members] {
+            groups[common as usize].reserve(pool.count());
         }
-        // Only a declared pool keeps a malformed text as it is.
-        survey.needs_pool = mode == Mode::Values && !texts_are_well_formed(pool);
+        for (index, tag) in indices().zip(&tags).skip(1) {
+            groups[GROUP_OF[usize::from(tag.0)] as usize].push(index);
+        }
+        let [texts, made_of_texts, members, handles, dynamic, _] = groups;
+
+        let shapes = vec![Shape::Unusual; pool.count()];
+        let mut survey = Self { tags, shapes, bootstraps: bootstraps(class), needs_pool: false };
+        for index in texts {
+            let text = pool.utf8(index).unwrap_or_default();
+            let shape = Padded::within(file, text).shape();
+            survey.shapes[usize::from(index)] = shape;
+            // Only a declared pool keeps a malformed text as it is.
+            survey.needs_pool |= shape == Shape::Unusual && mode == Mode::Values && !texts::is_well_formed(text);
+        }
         // In a declared pool, a value stands for the first constant that has it. Without one, equal constants are
         // merged, which would change the program where two dynamic ones are resolved separately.
         if mode > Mode::Values || dynamic.iter().any(|&index| pool.tag(index) == Some(Tag::DYNAMIC)) {
-            survey.exclude_duplicates(pool);
+            survey.exclude_duplicates(file, pool);
         }
-        for list in [made_of_texts, members, handles, dynamic] {
-            for index in list {
-                let is_sound = survey.extent(pool, index, 0).is_some();
-                survey.by_value[usize::from(index)] = is_sound;
-                survey.needs_pool |= !is_sound;
+        survey.require_parts(pool, &made_of_texts, [Tag::UTF8, Tag::UTF8]);
+        survey.require_parts(pool, &members, [Tag::CLASS, Tag::NAME_AND_TYPE]);
+        for index in handles.into_iter().chain(dynamic) {
+            if survey.extent(pool, index, 0).is_none() {
+                survey.exclude(index);
             }
         }
         survey
     }
 
-    fn exclude_duplicates(&mut self, pool: &Pool) {
-        let mut seen = FxHashSet::with_capacity_and_hasher(pool.count(), Default::default());
-        for (index, by_value) in self.by_value.iter_mut().enumerate().filter(|(_, by_value)| **by_value) {
-            *by_value = seen.insert(pool.raw(index as u16));
-            self.needs_pool |= !*by_value;
+    fn exclude(&mut self, index: u16) {
+        self.tags[usize::from(index)] = BY_INDEX;
+        self.needs_pool = true;
+    }
+
+    fn exclude_duplicates(&mut self, file: &[u8], pool: &Pool) {
+        const BUCKETS_PER_CONSTANT: usize = 16;
+        /// In place of a bucket's first index. No constant has it.
+        const CROWDED: u16 = u16::MAX;
+        // Only the few constants that meet another in their bucket are hashed in full.
+        let bits = (BUCKETS_PER_CONSTANT * pool.count().max(1)).ilog2();
+        let mut first_in_bucket = vec![ConstantIndex::NONE.0; 1 << bits];
+        let mut seen = FxHashSet::with_capacity_and_hasher(pool.count() / 4, Default::default());
+        for index in (1..pool.count()).map(|index| index as u16).filter(|&index| !pool.raw(index).is_empty()) {
+            let hash = Padded::within(file, pool.raw(index)).rough_hash();
+            let first = &mut first_in_bucket[(hash >> (u64::BITS - bits)) as usize];
+            if *first == ConstantIndex::NONE.0 {
+                *first = index;
+                continue;
+            }
+            // That one is added only once, as it may be long.
+            if *first != CROWDED {
+                seen.insert(pool.raw(std::mem::replace(first, CROWDED)));
+            }
+            if !seen.insert(pool.raw(index)) {
+                self.exclude(index);
+            }
+        }
+    }
+
+    /// Excludes each of the constants unless its first and its last part, which may be one, have these tags.
+    fn require_parts(&mut self, pool: &Pool, constants: &[u16], [first_tag, last_tag]: [Tag; 2]) {
+        for &index in constants {
+            let parts = &pool.raw(index)[size_of::<Tag>()..];
+            let fits =
+                |part: Option<&[u8; 2]>, tag| part.is_some_and(|&it| self.by_value_as(u16::from_be_bytes(it), tag));
+            if !(fits(parts.first_chunk(), first_tag) && fits(parts.last_chunk(), last_tag)) {
+                self.exclude(index);
+            }
         }
     }
 
     #[inline]
     pub fn by_value(&self, index: u16) -> bool {
-        self.by_value.get(usize::from(index)) == Some(&true)
+        self.tags.get(usize::from(index)).is_some_and(|&tag| tag != BY_INDEX)
+    }
+
+    /// Whether the constant has this tag, and its value can stand for it.
+    #[inline]
+    pub fn by_value_as(&self, index: u16, tag: Tag) -> bool {
+        self.tags.get(usize::from(index)) == Some(&tag)
+    }
+
+    /// The shape of a `Utf8` constant.
+    #[inline]
+    pub fn shape(&self, index: u16) -> Shape {
+        self.shapes[usize::from(index)]
     }
 
     /// The size of the constant's text, if it and all its parts can be written by value.
     /// `depth` counts the dynamic constants around it.
-    #[inline(always)]
     fn extent(&mut self, pool: &Pool, index: u16, depth: usize) -> Option<Extent> {
         if !self.by_value(index) {
             return None;
         }
-        let is = |part: u16, tag: Tag| self.by_value(part) && pool.tag(part) == Some(tag);
         let is_sound = match pool.get(index)? {
-            Constant::Class(name)
-            | Constant::String(name)
-            | Constant::MethodType(name)
-            | Constant::Module(name)
-            | Constant::Package(name) => is(name, Tag::UTF8),
-            Constant::NameAndType(name, descriptor) => is(name, Tag::UTF8) && is(descriptor, Tag::UTF8),
-            Constant::Fieldref(class, member)
-            | Constant::Methodref(class, member)
-            | Constant::InterfaceMethodref(class, member) => is(class, Tag::CLASS) && is(member, Tag::NAME_AND_TYPE),
             Constant::MethodHandle(_, member) => self.by_value(member) && pool.member_name(member).is_some(),
             Constant::Dynamic(number, member) | Constant::InvokeDynamic(number, member) => {
-                return if is(member, Tag::NAME_AND_TYPE) { self.bootstrap_extent(pool, number, depth) } else { None };
+                let has_name = self.by_value_as(member, Tag::NAME_AND_TYPE);
+                return if has_name { self.bootstrap_extent(pool, number, depth) } else { None };
             }
             _ => true,
         };
@@ -134,7 +210,7 @@ impl<'a> Survey<'a> {
         // It stays so if anything below fails, and a cycle that comes back here finds it so.
         bootstrap.spelling = Spelling::Impossible;
         let BootstrapMethod { method, arguments } = bootstrap.row.clone();
-        if !self.by_value(method.0) || pool.tag(method.0) != Some(Tag::METHOD_HANDLE) {
+        if !self.by_value_as(method.0, Tag::METHOD_HANDLE) {
             return None;
         }
         let mut whole = Extent { constants: 1, levels: 1 };
@@ -149,18 +225,6 @@ impl<'a> Survey<'a> {
         self.bootstraps[usize::from(number)].spelling = Spelling::Possible(whole);
         Some(whole)
     }
-}
-
-fn texts_are_well_formed(pool: &Pool) -> bool {
-    let mut end = 0;
-    (1..=u16::MAX).take(pool.count()).all(|index| {
-        end += pool.raw(index).len();
-        let Some(text) = pool.utf8(index) else { return true };
-        // The scan is fastest with bytes to spare, so it gets the rest of the pool. The next tag stops it.
-        let text_and_rest = pool.bytes.get(end - text.len()..).unwrap_or(text);
-        let unusual = text.get(runs::plain(text_and_rest)..).unwrap_or_default();
-        unusual.is_empty() || mutf8::pieces(unusual).all(|piece| !matches!(piece, Piece::Byte(_)))
-    })
 }
 
 /// A bootstrap method as the key of a set.

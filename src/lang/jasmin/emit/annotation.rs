@@ -1,7 +1,7 @@
 //! Annotations and their values.
 
 use super::Emitter;
-use crate::classfile::{self, Element, ElementValue, PoolBuilder, Primitive, Utf8Index};
+use crate::classfile::{self, ElementValue, ElementValuePair, PoolBuilder, Primitive, Utf8Index};
 use crate::lang::jasmin::syntax::{Annotation, Name, Value};
 
 impl Emitter<'_> {
@@ -11,10 +11,10 @@ impl Emitter<'_> {
         pool: &mut PoolBuilder,
     ) -> classfile::Annotation<'static> {
         let descriptor = self.value_type(&annotation.descriptor, pool);
-        let elements = annotation
-            .elements
-            .iter()
-            .map(|(name, value)| Element { name: pool.utf8(name.as_text()), value: self.element_value(value, pool) });
+        let elements = annotation.elements.iter().map(|(name, value)| ElementValuePair {
+            name: pool.utf8(name.as_text()),
+            value: self.element_value(value, pool),
+        });
         classfile::Annotation { descriptor, elements: elements.collect() }
     }
 

@@ -23,8 +23,8 @@ pub(super) struct Body<'b, 'e, 'c, 't> {
 impl Emitter<'_> {
     pub(super) fn code(&mut self, method: &Method, code: &mut CodeBuilder<'_, 'static>) {
         code.set_widening(Widening::Never).allow_oversize();
-        code.max_stack(method.stack_limit.map_or(DEFAULT_LIMIT, |limit| limit.value));
-        code.max_locals(method.locals_limit.map_or(DEFAULT_LIMIT, |limit| limit.value));
+        code.set_max_stack(method.stack_limit.map_or(DEFAULT_LIMIT, |limit| limit.value));
+        code.set_max_locals(method.locals_limit.map_or(DEFAULT_LIMIT, |limit| limit.value));
         let mut body = Body { emitter: self, code, labels: FxHashMap::default() };
         body.declare_labels(method);
         body.statements(method);

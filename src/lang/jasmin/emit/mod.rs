@@ -16,6 +16,7 @@ use crate::classfile::{
     BuildError, BuildErrorKind, ClassBuilder, ClassFlags, FieldFlags, FieldType, MethodDescriptor, MethodFlags, Text,
     Utf8Index, Version,
 };
+use crate::lang::mnemonics;
 use crate::limits;
 use crate::text::messages::{self, Messages};
 use crate::text::{AssembledClass, Diagnostic, Span};
@@ -41,37 +42,32 @@ struct Emitter<'e> {
 
 /// The class, unless there is an error in it or among `messages` already.
 /// Even then the tree is gone through, for the errors that only this step finds.
-pub(super) fn emit(tree: &Class, options: &AssembleOptions, messages: &mut Messages) -> Option<AssembledClass> {
+/// A member for whose span `is_left_out` holds is passed over. So are the class's attributes, if it holds for one.
+pub(super) fn emit(
+    tree: &Class,
+    is_left_out: impl Fn(Span) -> bool,
+    options: &AssembleOptions,
+    messages: &mut Messages,
+) -> Option<AssembledClass> {
     if messages.is_full() {
         return None;
     }
-    let dialect = tree.dialect;
-    let version = match (tree.version, dialect) {
-        (Some(stated), _) => stated.value,
-        (None, Dialect::Jasmin) => JASMIN_VERSION,
-        (None, Dialect::Soot) => SOOT_VERSION.max(tree.version_in_soot),
-    };
-    let mut emitter = Emitter {
-        options,
-        messages,
-        dialect,
-        version,
-        spans: Vec::new(),
-        attached: 0,
-        inherited_locals: 0,
-        value_types: FxHashMap::default(),
-    };
+    let mut emitter = Emitter::new(tree, options, messages);
     let header = tree.header.unwrap_or_default();
-    let class = emitter.class(tree, header);
-    if emitter.messages.errors() > 0 {
+    let class = emitter.class(tree, header, is_left_out);
+    let written = (emitter.messages.errors() == 0).then(|| class.to_bytes_with_origins());
+    let (bytes, origins) = match written {
+        Some(Ok(written)) => written,
+        failure => {
+            let first = failure.and_then(Result::err).map(|error| emitter.diagnostic(&error, tree));
+            report_build_errors(tree, first, options, messages);
+            return None;
+        }
+    };
+    if bytes.len() > limits::OUTPUT_SIZE {
+        messages.report(messages::too_large(header));
         return None;
     }
-    let written = class.to_bytes_with_origins().map_err(|error| emitter.diagnostic(&error, header));
-    let written = written.and_then(|(bytes, origins)| match bytes.len() <= limits::OUTPUT_SIZE {
-        true => Ok((bytes, origins)),
-        false => Err(messages::too_large(header)),
-    });
-    let (bytes, origins) = written.map_err(|error| emitter.messages.report(error)).ok()?;
     emitter.messages.report_doubts();
     let runs = origins.runs().take_while(|_| options.origins);
     Some(AssembledClass {
@@ -82,25 +78,75 @@ pub(super) fn emit(tree: &Class, options: &AssembleOptions, messages: &mut Messa
     })
 }
 
-impl Emitter<'_> {
+/// Reports what the builder refuses in each member that has no error yet. It keeps only the `first` error of a class,
+/// so each member is built again alone.
+#[cold]
+fn report_build_errors(tree: &Class, first: Option<Diagnostic>, options: &AssembleOptions, messages: &mut Messages) {
+    let mut faults: Vec<_> = messages.error_spans().collect();
+    faults.extend(first.iter().map(|error| error.span));
+    let is_sound = |member: &Member| !faults.iter().any(|&fault| member.span.contains(fault));
+    let mut repeated = Messages::default();
+    let mut emitter = Emitter::new(tree, options, &mut repeated);
+    let mut build = |member: &dyn Fn(&mut Emitter, &mut ClassBuilder<'static>)| {
+        let mut class = ClassBuilder::default();
+        // The indices are those of another pool.
+        emitter.value_types.clear();
+        member(&mut emitter, &mut class);
+        class.to_bytes().err().map(|error| emitter.diagnostic(&error, tree))
+    };
+    first.into_iter().for_each(|error| messages.report(error));
+    for field in tree.fields.iter().filter(|field| is_sound(&field.member)) {
+        build(&|emitter, class| emitter.field(field, class)).into_iter().for_each(|error| messages.report(error));
+    }
+    for method in tree.methods.iter().filter(|method| is_sound(&method.member)) {
+        build(&|emitter, class| emitter.method(method, class)).into_iter().for_each(|error| messages.report(error));
+    }
+}
+
+impl<'e> Emitter<'e> {
+    fn new(tree: &Class, options: &'e AssembleOptions, messages: &'e mut Messages) -> Self {
+        let version = match (tree.version, tree.dialect) {
+            (Some(stated), _) => stated.value,
+            (None, Dialect::Jasmin) => JASMIN_VERSION,
+            (None, Dialect::Soot) => SOOT_VERSION.max(tree.version_in_soot),
+        };
+        Self {
+            options,
+            messages,
+            dialect: tree.dialect,
+            version,
+            spans: Vec::new(),
+            attached: 0,
+            inherited_locals: 0,
+            value_types: FxHashMap::default(),
+        }
+    }
+
     /// The number by which the builder knows a place in the source.
     fn origin(&mut self, span: Span) -> usize {
         self.spans.push(span);
         self.spans.len() - 1
     }
 
-    fn diagnostic(&self, error: &BuildError, header: Span) -> Diagnostic {
-        let span = error.origin.map_or(header, |origin| self.spans[origin]);
+    fn diagnostic(&self, error: &BuildError, tree: &Class) -> Diagnostic {
+        let span = error.origin.map_or(tree.header.unwrap_or_default(), |origin| self.spans[origin]);
         let diagnostic = Diagnostic::error(span, error.kind.to_string());
         match error.kind {
             BuildErrorKind::OutOfRange { what, .. } if what.contains("branch") => {
-                diagnostic.help("a branch reaches 32767 bytes; `goto_w` and `jsr_w` reach any place")
+                let error = diagnostic.help("a branch reaches 32767 bytes; `goto_w` and `jsr_w` reach any place");
+                let Some(opcode) = tree.opcode_at(span) else { return error };
+                let start = span.range().start;
+                mnemonics::with_wide_branch(
+                    error,
+                    opcode,
+                    Span::new(start, start + opcode.mnemonic().map_or(0, str::len)),
+                )
             }
             _ => diagnostic,
         }
     }
 
-    fn class(&mut self, tree: &Class, header: Span) -> ClassBuilder<'static> {
+    fn class(&mut self, tree: &Class, header: Span, is_left_out: impl Fn(Span) -> bool) -> ClassBuilder<'static> {
         let mut class = ClassBuilder::default();
         let origin = self.origin(header);
         class.set_origin(origin);
@@ -114,15 +160,20 @@ impl Emitter<'_> {
         for interface in &tree.interfaces {
             class.set_origin(self.origin(interface.span)).implements(interface.as_text());
         }
-        tree.fields.iter().for_each(|field| self.field(field, &mut class));
-        tree.methods.iter().for_each(|method| self.method(method, &mut class));
+        tree.fields.iter().filter(|it| !is_left_out(it.member.span)).for_each(|field| self.field(field, &mut class));
+        tree.methods
+            .iter()
+            .filter(|it| !is_left_out(it.member.span))
+            .for_each(|method| self.method(method, &mut class));
         match (&tree.source, &self.options.file_name) {
             (Some(name), _) => _ = class.set_origin(self.origin(name.span)).source_file(name.as_text()),
             (None, Some(name)) => _ = class.set_origin(self.origin(header)).source_file(name),
             (None, None) => {}
         }
-        let attributes = self.attributes(&tree.attributes, &mut class.pool);
-        class.attributes.extend(attributes);
+        if !tree.attributes.iter().any(|attribute| is_left_out(attribute.span)) {
+            let attributes = self.attributes(&tree.attributes, &mut class.pool);
+            class.attributes.extend(attributes);
+        }
         class
     }
 
@@ -145,7 +196,7 @@ impl Emitter<'_> {
     }
 
     fn field(&mut self, field: &Field, class: &mut ClassBuilder<'static>) {
-        let Member { header, flags, name, descriptor, attributes } = &field.member;
+        let Member { header, flags, name, descriptor, attributes, .. } = &field.member;
         self.check_field_type(descriptor);
         class.set_origin(self.origin(*header));
         let mut editor = class.field(FieldFlags(*flags), name.as_text(), descriptor.as_text());
@@ -158,7 +209,7 @@ impl Emitter<'_> {
     }
 
     fn method(&mut self, method: &Method, class: &mut ClassBuilder<'static>) {
-        let Member { header, flags, name, descriptor, attributes } = &method.member;
+        let Member { header, flags, name, descriptor, attributes, .. } = &method.member;
         self.check_method_type(descriptor);
         class.set_origin(self.origin(*header));
         let mut editor = class.method(MethodFlags(*flags), name.as_text(), descriptor.as_text());

@@ -7,7 +7,7 @@ use crate::lang::jasmin::syntax::{Attribute, Field, InnerClass, Member, Name, Sp
 use crate::text::{Diagnostic, Span, diagnostic};
 
 /// Jasmin takes each of these words on a class, a field or a method alike.
-const FLAGS: &[(&str, u16)] = &[
+pub(super) const FLAGS: &[(&str, u16)] = &[
     ("public", MethodFlags::PUBLIC.0),
     ("private", MethodFlags::PRIVATE.0),
     ("protected", MethodFlags::PROTECTED.0),
@@ -46,10 +46,11 @@ pub(super) const CLASS_DIRECTIVES: &[&str] = &[
 ];
 
 /// The directives that stand only inside a method.
-const METHOD_DIRECTIVES: &[&str] = &[".limit", ".line", ".var", ".throws", ".catch", ".stack"];
+pub(super) const METHOD_DIRECTIVES: &[&str] = &[".limit", ".line", ".var", ".throws", ".catch", ".stack"];
 
 /// The directives that a class, a field and a method can all have.
-const COMMON_DIRECTIVES: &[&str] = &[".signature", ".deprecated", ".synthetic", ".annotation", ".attribute", ".end"];
+pub(super) const COMMON_DIRECTIVES: &[&str] =
+    &[".signature", ".deprecated", ".synthetic", ".annotation", ".attribute", ".end"];
 
 /// What an attribute outside a method belongs to.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -117,10 +118,16 @@ impl<'s> Parser<'s, '_> {
                 *holder = Holder::LastField;
                 let mut field = Field::default();
                 let outcome = self.field(start, &mut field);
+                field.member.span = start.to(if self.is_at_line_end() { self.previous } else { self.token.span });
                 self.class.fields.push(field);
                 outcome?;
             }
-            b".end" if *holder == Holder::LastField && self.eat("field") => *holder = Holder::Class,
+            b".end" if *holder == Holder::LastField && self.eat("field") => {
+                *holder = Holder::Class;
+                if let Some(field) = self.class.fields.last_mut() {
+                    field.member.span = field.member.span.to(self.previous);
+                }
+            }
             b".method" => {
                 *holder = Holder::Class;
                 self.method(start);
@@ -144,7 +151,10 @@ impl<'s> Parser<'s, '_> {
             _ => attributes.push(self.common_attribute(directive, start)?),
         }
         match self.class.fields.last_mut() {
-            Some(field) if *holder == Holder::LastField => field.member.attributes.append(&mut attributes),
+            Some(field) if *holder == Holder::LastField && !attributes.is_empty() => {
+                field.member.span = field.member.span.to(self.previous);
+                field.member.attributes.append(&mut attributes);
+            }
             _ => self.class.attributes.append(&mut attributes),
         }
         Ok(())
@@ -160,6 +170,7 @@ impl<'s> Parser<'s, '_> {
         }
         if CLASS_DIRECTIVES.iter().any(|directive| &directive.as_bytes()[1..] == word) {
             error = error.help(format!("did you mean `.{}`?", shown(word)));
+            error = error.fix(self.token.span, format!(".{}", shown(word)));
         }
         self.skip_method_body();
         error.into()
@@ -269,7 +280,7 @@ impl<'s> Parser<'s, '_> {
             None => return Err(lacks_descriptor(&whole).into()),
         };
         let descriptor = descriptor.with_slashes();
-        Ok(Member { header: start.to(self.previous), flags, name, descriptor, attributes: Vec::new() })
+        Ok(Member { header: start.to(self.previous), flags, name, descriptor, ..Member::default() })
     }
 
     fn class_attribute(&mut self, directive: &[u8], start: Span, out: &mut Vec<Spanned<Attribute<'s>>>) -> Parsed {

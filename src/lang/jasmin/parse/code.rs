@@ -9,7 +9,7 @@ use crate::lang::jasmin::syntax::{
 };
 use crate::text::Span;
 
-const FRAME_ITEMS: &[(&str, VerificationType<(), ()>)] = &[
+pub(super) const FRAME_ITEMS: &[(&str, VerificationType<(), ()>)] = &[
     ("Top", VerificationType::Top),
     ("Integer", VerificationType::Integer),
     ("Float", VerificationType::Float),
@@ -21,14 +21,19 @@ const FRAME_ITEMS: &[(&str, VerificationType<(), ()>)] = &[
     ("Uninitialized", VerificationType::Uninitialized(())),
 ];
 
+pub(super) const LIMITS: &[(&str, Limit)] = &[("stack", Limit::Stack), ("locals", Limit::Locals)];
+
+pub(super) const FRAME_LINES: &[(&str, FrameLine)] =
+    &[("offset", FrameLine::Offset), ("locals", FrameLine::Locals), ("stack", FrameLine::Stack)];
+
 #[derive(Clone, Copy)]
-enum Limit {
+pub(super) enum Limit {
     Stack,
     Locals,
 }
 
 #[derive(Clone, Copy)]
-enum FrameLine {
+pub(super) enum FrameLine {
     Offset,
     Locals,
     Stack,
@@ -49,9 +54,15 @@ impl<'s> Parser<'s, '_> {
         let opening = member.as_ref().map_or(start, |member| member.header);
         let mut method = Method { member: member.unwrap_or_default(), ..Method::default() };
         let is_inside = |parser: &Self| !parser.is_at_directive() || !is_among(CLASS_DIRECTIVES, parser.word());
-        while self.continues("method", opening, is_inside) {
+        loop {
+            self.skip_line_ends();
+            method.inside_end = Span::new(self.token.span.range().start, self.token.span.range().start);
+            if !self.continues("method", opening, is_inside) {
+                break;
+            }
             self.line(|parser| parser.statement(&mut method));
         }
+        method.member.span = start.to(self.previous);
         self.class.methods.push(method);
     }
 
@@ -135,7 +146,7 @@ impl<'s> Parser<'s, '_> {
                 // `vars` is Soot's.
                 let limit = match self.eat("vars") {
                     true => Limit::Locals,
-                    false => self.one_of(&[("stack", Limit::Stack), ("locals", Limit::Locals)], "what to limit")?,
+                    false => self.one_of(LIMITS, "what to limit")?,
                 };
                 let slots = self.exact("a limit")?;
                 method.has_begun_code = true;
@@ -208,8 +219,7 @@ impl<'s> Parser<'s, '_> {
     }
 
     fn frame_line(&mut self, frame: &mut Frame<'s>) -> Parsed {
-        let lines = [("offset", FrameLine::Offset), ("locals", FrameLine::Locals), ("stack", FrameLine::Stack)];
-        match self.one_of(&lines, "a part of a frame")? {
+        match self.one_of(FRAME_LINES, "a part of a frame")? {
             FrameLine::Offset => frame.offset = Some(self.place()?),
             FrameLine::Locals => frame.locals.push(self.frame_item()?),
             FrameLine::Stack => frame.stack.push(self.frame_item()?),

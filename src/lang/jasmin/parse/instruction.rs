@@ -6,10 +6,11 @@ use crate::classfile::{MemberKind, Opcode, OperandForm, Primitive, Version};
 use crate::lang::jasmin::lexer::Kind;
 use crate::lang::jasmin::number::Number;
 use crate::lang::jasmin::syntax::{Instruction, Literal, Name, Operand, Place, Reference, Spanned, Statement, Target};
+use crate::lang::mnemonics;
 use crate::text::{Diagnostic, Span};
 
 /// The names of the first edition of the specification, and the opcode that it reserves for debuggers.
-const OTHER_MNEMONICS: [(&str, Opcode); 5] = [
+pub(super) const OTHER_MNEMONICS: [(&str, Opcode); 5] = [
     ("invokenonvirtual", Opcode::INVOKESPECIAL),
     ("int2byte", Opcode::I2B),
     ("int2char", Opcode::I2C),
@@ -17,7 +18,7 @@ const OTHER_MNEMONICS: [(&str, Opcode); 5] = [
     ("breakpoint", Opcode(0xCA)),
 ];
 
-const ARRAY_TYPES: &[(&str, Primitive)] = &[
+pub(super) const ARRAY_TYPES: &[(&str, Primitive)] = &[
     ("boolean", Primitive::Boolean),
     ("byte", Primitive::Byte),
     ("char", Primitive::Char),
@@ -41,19 +42,13 @@ fn wide_opcode_named(word: &[u8]) -> Option<Opcode> {
     matches!(opcode.form(), Some(OperandForm::Local | OperandForm::Increment)).then_some(opcode)
 }
 
-/// What is meant by such as `iload_4` or `iconst 1`. Only a few locals and constants have opcodes of their own.
+/// [`mnemonics::numbered_instruction`], with the constants that Jasmin spells in its own way.
 fn numbered_instruction(stem: &str, number: i32) -> Option<String> {
-    let own = if number == -1 { format!("{stem}_m1") } else { format!("{stem}_{number}") };
-    Some(match stem {
-        _ if Opcode::named(own.as_bytes()).is_some() => own,
-        "iconst" if i8::try_from(number).is_ok() => format!("bipush {number}"),
-        "iconst" if i16::try_from(number).is_ok() => format!("sipush {number}"),
-        "iconst" => format!("ldc {number}"),
-        "fconst" => format!("ldc {number}.0"),
-        "lconst" => format!("ldc2_w {number}"),
-        "dconst" => format!("ldc2_w {number}.0d"),
-        _ if Opcode::named(stem.as_bytes())?.form() == Some(OperandForm::Local) => format!("{stem} {number}"),
-        _ => return None,
+    mnemonics::numbered_instruction(stem, number).or_else(|| match stem {
+        "fconst" => Some(format!("ldc {number}.0")),
+        "lconst" => Some(format!("ldc2_w {number}")),
+        "dconst" => Some(format!("ldc2_w {number}.0d")),
+        _ => None,
     })
 }
 
@@ -92,6 +87,8 @@ impl<'s> Parser<'s, '_> {
         let (stem, number) = word_text.rsplit_once('_').unwrap_or((&word_text, &operand));
         if let Some(meant) = number.parse().ok().and_then(|number| numbered_instruction(stem, number)) {
             error = error.help(format!("write `{meant}`"));
+            let has_operand = !word.contains(&b'_');
+            error = error.fix(if has_operand { self.token.span.to(self.peek().span) } else { self.token.span }, meant);
         }
         with_comment_hint(error, word).into()
     }
@@ -102,8 +99,10 @@ impl<'s> Parser<'s, '_> {
             OperandForm::None | OperandForm::ImpliedLocal(_) | OperandForm::Wide => Operand::None,
             OperandForm::Local => Operand::Local(self.cut(LOCAL)?),
             OperandForm::Increment => Operand::Increment(self.cut(LOCAL)?, self.cut("the amount")?),
-            OperandForm::Byte => Operand::Immediate(self.immediate::<i8>("the value of bipush", "sipush")?.into()),
-            OperandForm::Short => Operand::Immediate(self.immediate("the value of sipush", "ldc")?),
+            OperandForm::Byte => {
+                Operand::Immediate(self.immediate::<i8>("the value of bipush", mnemonic, "sipush")?.into())
+            }
+            OperandForm::Short => Operand::Immediate(self.immediate("the value of sipush", mnemonic, "ldc")?),
             OperandForm::NarrowConstant | OperandForm::Constant => Operand::Constant(self.constant(opcode)?),
             OperandForm::Class => Operand::Class(self.class_operand(opcode)?),
             OperandForm::Dimensions => {
@@ -130,9 +129,12 @@ impl<'s> Parser<'s, '_> {
     }
 
     /// The value of `bipush` or `sipush`. `larger` is the instruction for one that does not fit.
-    fn immediate<T: Field>(&mut self, what: &str, larger: &str) -> Parsed<T> {
+    fn immediate<T: Field>(&mut self, what: &str, mnemonic: Span, larger: &str) -> Parsed<T> {
         let value = self.integer(what)?;
-        let error = |_| out_of_range::<T>(self.previous, what, value).help(format!("`{larger}` takes more"));
+        let error = |_| {
+            let error = out_of_range::<T>(self.previous, what, value).help(format!("`{larger}` takes more"));
+            error.fix(mnemonic, mnemonics::pushing(value))
+        };
         Ok(T::try_from(value).map_err(error)?)
     }
 

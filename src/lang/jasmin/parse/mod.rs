@@ -5,6 +5,8 @@ mod class;
 mod code;
 mod instruction;
 mod soot;
+#[cfg(feature = "lsp")]
+pub(super) mod vocabulary;
 
 use super::lexer::{self, Kind, Lexer, Token};
 use super::number::{self, Number};

@@ -146,6 +146,6 @@ impl Draft<'_> {
         let method = MethodHandleIndex(self.reference(Kind::MethodHandle));
         let kind = self.random.pick(&LOADABLE);
         let argument = self.random.one_in(2).then(|| ConstantIndex(self.reference(kind)));
-        self.class.pool.bootstrap(method, argument.as_slice())
+        self.class.pool.bootstrap(method, argument.as_slice()).0
     }
 }

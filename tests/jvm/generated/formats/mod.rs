@@ -128,7 +128,9 @@ impl Draft<'_> {
         let max_locals = if self.random.slips() { self.random.within(0..=2) } else { 300 };
         let mut method = self.class.method(flags, Text(&name), Text(&descriptor));
         if needs_code != self.random.slips() {
-            method.code(|code| _ = code.max_stack(1).max_locals(max_locals).op(Opcode::ACONST_NULL).op(Opcode::ATHROW));
+            method.code(|code| {
+                _ = code.set_max_stack(1).set_max_locals(max_locals).op(Opcode::ACONST_NULL).op(Opcode::ATHROW)
+            });
         }
     }
 }

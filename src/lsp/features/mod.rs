@@ -1,0 +1,15 @@
+//! One module a feature. They work in bytes, and turn those into positions last.
+
+pub(super) mod completion;
+pub(super) mod diagnostics;
+mod effects;
+pub(super) mod fixes;
+pub(super) mod hints;
+pub(super) mod hover;
+mod inferred;
+pub(super) mod navigation;
+pub(super) mod outline;
+mod past_constants;
+pub(super) mod rename;
+mod sketch;
+mod variables;

@@ -1,0 +1,105 @@
+//! What the user has set, and what the editor can do.
+
+use std::env;
+use std::path::{Path, PathBuf};
+
+use serde_json::Value;
+
+use super::text::Unit;
+use crate::text::diagnostic::nearest;
+
+/// The section of an editor's configuration that holds the settings.
+pub(super) const SECTION: &str = "classforge";
+
+const NAMES: [&str; 4] = ["classpath", "jdk", "release", "inlayHints"];
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(super) struct Settings {
+    pub class_path: Vec<PathBuf>,
+    pub jdk: Option<PathBuf>,
+    pub release: Option<u16>,
+    pub hides_hints: bool,
+}
+
+impl Settings {
+    /// Takes over what an object sets, and returns what is wrong with it. Paths are relative to `root`.
+    /// Null and an empty path stand for the default, and a bad value changes nothing.
+    pub fn update(&mut self, given: &Value, root: &Path) -> Vec<String> {
+        let object = match given {
+            Value::Object(object) => object,
+            // Lua cannot tell an empty object from an empty array.
+            _ if given.is_null() || given.as_array().is_some_and(Vec::is_empty) => return Vec::new(),
+            _ => return vec![format!("the settings must be an object, not {given}")],
+        };
+        object.iter().filter_map(|(name, value)| self.set(name, value, root).err()).collect()
+    }
+
+    fn set(&mut self, name: &str, value: &Value, root: &Path) -> Result<(), String> {
+        let wrong = |expected: &str| format!("the setting `{name}` must be {expected}, not {value}");
+        let resolve = |path: &Path| match path.strip_prefix("~").ok().zip(env::home_dir()) {
+            Some((rest, home)) => home.join(rest),
+            None => root.join(path),
+        };
+        let is_default = value.is_null() || value == "";
+        match name {
+            "classpath" if is_default => self.class_path.clear(),
+            "classpath" => {
+                let elements: Option<Vec<PathBuf>> = match value {
+                    Value::String(joined) => Some(env::split_paths(joined).collect()),
+                    Value::Array(elements) => elements.iter().map(|it| it.as_str().map(PathBuf::from)).collect(),
+                    _ => None,
+                };
+                let elements = elements.ok_or_else(|| wrong("a string or an array of strings"))?;
+                self.class_path = elements.iter().map(|element| resolve(element)).collect();
+            }
+            "jdk" if is_default => self.jdk = None,
+            "jdk" => self.jdk = Some(resolve(value.as_str().ok_or_else(|| wrong("a string"))?.as_ref())),
+            "release" if is_default => self.release = None,
+            "release" => {
+                let release = value.as_u64().and_then(|number| u16::try_from(number).ok()).filter(|&it| it > 0);
+                self.release = Some(release.ok_or_else(|| wrong("the number of a Java release, such as 21"))?);
+            }
+            "inlayHints" if is_default => self.hides_hints = false,
+            "inlayHints" => self.hides_hints = !value.as_bool().ok_or_else(|| wrong("true or false"))?,
+            // An editor keeps settings of its own in the section, so only a near miss is a slip.
+            _ => {
+                if let Some(meant) = nearest(name.as_bytes(), NAMES) {
+                    return Err(format!("there is no setting `{name}`; did you mean `{meant}`?"));
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The few of the client's capabilities that matter here.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Abilities {
+    pub unit: Unit,
+    pub gives_configuration: bool,
+    pub registers_configuration: bool,
+    pub watches_files: bool,
+    pub refreshes_hints: bool,
+    pub shows_markdown: bool,
+    pub nests_symbols: bool,
+    pub takes_versioned_edits: bool,
+}
+
+impl Abilities {
+    pub fn of(capabilities: &Value) -> Self {
+        let has = |pointer| capabilities.pointer(pointer).is_some_and(|value| value == true);
+        let lists = |pointer, item: &str| {
+            capabilities.pointer(pointer).and_then(Value::as_array).is_some_and(|all| all.iter().any(|it| it == item))
+        };
+        Self {
+            unit: if lists("/general/positionEncodings", Unit::Utf8.name()) { Unit::Utf8 } else { Unit::Utf16 },
+            gives_configuration: has("/workspace/configuration"),
+            registers_configuration: has("/workspace/didChangeConfiguration/dynamicRegistration"),
+            watches_files: has("/workspace/didChangeWatchedFiles/dynamicRegistration"),
+            refreshes_hints: has("/workspace/inlayHint/refreshSupport"),
+            shows_markdown: lists("/textDocument/hover/contentFormat", "markdown"),
+            nests_symbols: has("/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport"),
+            takes_versioned_edits: has("/workspace/workspaceEdit/documentChanges"),
+        }
+    }
+}
