@@ -3,27 +3,11 @@
 use std::fs;
 use std::path::Path;
 
-use crate::rows::{Basis, Row};
-use crate::workload::Workload;
-
 /// A few hundred small classes, as in a test suite or a course's submissions.
-const CLASSES: usize = 700;
+pub const CLASSES: usize = 700;
 const METHODS: usize = 4;
 
-pub const ROW: Row = Row {
-    name: "jasmin",
-    against: "Jasmin 2.4",
-    basis: Basis::Run,
-    target: "10",
-    jobs: |workload: &Workload| {
-        let sources = workload.made("jasmin", write_sources);
-        let ours = workload.classforge(&["jasmin"]).writes("-d", &workload.path("ours")).each_file_of(&sources);
-        let theirs = workload.jasmin().map(|job| job.writes("-d", &workload.path("theirs")).each_file_of(&sources));
-        (ours.must_succeed(), theirs)
-    },
-};
-
-fn write_sources(directory: &Path) {
+pub fn write_sources(directory: &Path) {
     fs::create_dir_all(directory).unwrap();
     for number in 0..CLASSES {
         let class = format!("course/Program{number}");

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use classforge::archive::{Archive, Jdk};
 use tempfile::TempDir;
 
-use crate::measure::{self, Job};
+use crate::job::Job;
 
 pub struct Workload {
     scratch: TempDir,
@@ -23,7 +23,7 @@ impl Workload {
     }
 
     pub fn describe(&self) -> String {
-        let files = measure::files(&self.classes());
+        let files = files(&self.classes());
         let megabytes = files.iter().map(|file| file.metadata().unwrap().len()).sum::<u64>() as f64 / 1e6;
         format!("java.base of JDK {}: {} classes, {megabytes:.1} MB", self.jdk.release().unwrap_or(0), files.len())
     }
@@ -43,7 +43,8 @@ impl Workload {
 
     pub fn classes(&self) -> PathBuf {
         self.made("classes", |directory| {
-            let (image, mut bytes) = (Archive::open(self.jdk.home().join("lib/modules")).unwrap(), Vec::new());
+            let image = Archive::open(self.jdk.home().join("lib/modules")).unwrap();
+            let mut bytes = Vec::new();
             for entry in image.entries().unwrap().iter().filter(|entry| entry.is_class()) {
                 if let Some(name) = str::from_utf8(entry.name()).unwrap().strip_prefix("java.base/") {
                     image.read(entry, &mut bytes).unwrap();
@@ -61,12 +62,14 @@ impl Workload {
     /// A jar with the classes ten times over, in ten directories.
     pub fn tenfold_jar(&self) -> PathBuf {
         self.made("tenfold.jar", |jar| {
-            let (classes, copies) = (self.classes(), self.path("tenfold"));
-            for (copy, file) in (0..10).flat_map(|copy| measure::files(&classes).into_iter().map(move |it| (copy, it)))
-            {
-                let link = copies.join(copy.to_string()).join(file.strip_prefix(&classes).unwrap());
-                fs::create_dir_all(link.parent().unwrap()).unwrap();
-                fs::hard_link(file, link).unwrap();
+            let classes = self.classes();
+            let copies = self.path("tenfold");
+            for file in files(&classes) {
+                for copy in 0..10 {
+                    let link = copies.join(copy.to_string()).join(file.strip_prefix(&classes).unwrap());
+                    fs::create_dir_all(link.parent().unwrap()).unwrap();
+                    fs::hard_link(&file, link).unwrap();
+                }
             }
             self.pack("-cMf", jar, &copies);
         })
@@ -77,8 +80,12 @@ impl Workload {
         self.jdk_tool("jar").arg(flags).arg(archive).arg("-C").arg(directory).arg(".").run();
     }
 
+    pub fn binary(&self) -> PathBuf {
+        tool("CLASSFORGE").unwrap_or(env!("CARGO_BIN_EXE_classforge").into())
+    }
+
     pub fn classforge(&self, words: &[&str]) -> Job {
-        Job::new(tool("CLASSFORGE").unwrap_or(env!("CARGO_BIN_EXE_classforge").into())).args(words)
+        Job::new(self.binary()).args(words)
     }
 
     pub fn krakatau(&self, words: &[&str]) -> Option<Job> {
@@ -93,12 +100,26 @@ impl Workload {
         Some(self.jdk_tool("java").arg("-jar").arg(tool("ASMTOOLS")?).arg(command))
     }
 
-    /// The driver of `ClassFile.verify`, compiled beforehand so that only its run is timed.
-    pub fn jdk_verifier(&self) -> Option<Job> {
+    /// A driver that uses `java.lang.classfile`, if the JDK has that.
+    pub fn classfile_driver(&self, class: &str, jvm_options: &[&str]) -> Option<Job> {
         self.jdk.release().filter(|&release| release >= 24)?;
-        let source = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/peers/VerifyAll.java");
-        let driver = self.made("driver", |out| self.jdk_tool("javac").writes("-d", out).arg(source).run());
-        Some(self.jdk_tool("java").arg("-cp").arg(driver).arg("VerifyAll"))
+        Some(self.driver(class, jvm_options, None))
+    }
+
+    /// A driver that uses ASM, if that is at hand.
+    pub fn asm_driver(&self, class: &str, jvm_options: &[&str]) -> Option<Job> {
+        Some(self.driver(class, jvm_options, Some(tool("ASM")?)))
+    }
+
+    /// One of the Java programs beside this file, compiled beforehand so that only its run is timed.
+    fn driver(&self, class: &str, jvm_options: &[&str], library: Option<PathBuf>) -> Job {
+        let class_path = env::join_paths([self.path(class)].into_iter().chain(library)).unwrap();
+        self.made(class, |output| {
+            let sources = Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/peers");
+            let javac = self.jdk_tool("javac").arg("-cp").arg(&class_path).arg("-sourcepath").arg(&sources);
+            javac.writes("-d", output).arg(sources.join(class).with_extension("java")).run()
+        });
+        self.jdk_tool("java").args(jvm_options).arg("-cp").arg(class_path).arg(class)
     }
 
     fn jdk_tool(&self, name: &str) -> Job {
@@ -108,4 +129,18 @@ impl Workload {
 
 fn tool(variable: &str) -> Option<PathBuf> {
     env::var_os(variable).map(|path| std::path::absolute(path).unwrap())
+}
+
+/// Every file below the directory, in the order of their paths.
+pub fn files(directory: &Path) -> Vec<PathBuf> {
+    let mut children: Vec<_> = directory.read_dir().unwrap().map(|child| child.unwrap().path()).collect();
+    children.sort();
+    children.into_iter().flat_map(|child| if child.is_dir() { files(&child) } else { vec![child] }).collect()
+}
+
+pub fn empty_directory(directory: &Path) {
+    if directory.exists() {
+        fs::remove_dir_all(directory).unwrap();
+    }
+    fs::create_dir_all(directory).unwrap();
 }
