@@ -27,6 +27,7 @@ pub mod inspect;
 pub mod lang;
 pub(crate) mod limits;
 pub mod link;
+mod locks;
 #[cfg(feature = "lsp")]
 #[doc(hidden)]
 pub mod lsp;

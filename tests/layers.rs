@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 /// From the bottom up. The modules of one layer may not use one another.
 const LAYERS: &[&[&str]] = &[
-    &["limits"],
+    &["limits", "locks"],
     &["classfile"],
     &["text"],
     &["archive"],

@@ -1,7 +1,7 @@
 //! Judging a whole application: each input, and then what can only be said of all together.
 
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -13,6 +13,7 @@ use super::scan::Detail;
 use super::{Linker, Parsed};
 use crate::archive::{self, Application, Definition, View, Viewpoint};
 use crate::classfile::mutf8;
+use crate::locks::lock;
 use crate::text::Severity;
 use crate::verify::{JvmError, Options, Report, Rule};
 
@@ -103,7 +104,7 @@ impl<'a, 'v> Audit<'a, 'v> {
 
     fn linker(&self, view: View<'a>) -> Arc<Linker<'v>> {
         let create = || Arc::new(Linker::for_view(&self.views[self.views.push(view)], self.options.clone()));
-        Arc::clone(self.linkers.lock().unwrap_or_else(PoisonError::into_inner).entry(view.point).or_insert_with(create))
+        Arc::clone(lock(&self.linkers).entry(view.point).or_insert_with(create))
     }
 
     /// The report on one class, unless it is for a later release. Its problems are final only after [`Audit::finish`].
@@ -195,7 +196,7 @@ impl<'a, 'v> Audit<'a, 'v> {
     }
 
     fn find_calls(&self, files: &mut [FileReport]) {
-        let linkers: Vec<_> = self.linkers.lock().unwrap_or_else(PoisonError::into_inner).values().cloned().collect();
+        let linkers: Vec<_> = lock(&self.linkers).values().cloned().collect();
         let problems = files.iter().flat_map(|file| &file.report.problems);
         let wanted = problems.filter_map(|problem| problem.trigger.called_method()).collect();
         let reaches: Vec<_> = linkers.iter().map(|linker| Reach::without_entries(linker, &wanted)).collect();

@@ -1,11 +1,12 @@
 //! Inputs that were read before their turn, because another class needed them. Inflating each twice would cost a
 //! tenth of a run.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Mutex;
 
 use rustc_hash::FxHashMap;
 
 use crate::limits;
+use crate::locks::lock;
 
 #[derive(Debug, Default)]
 pub(super) struct ReadAhead(Mutex<Waiting>);
@@ -19,13 +20,9 @@ struct Waiting {
 }
 
 impl ReadAhead {
-    fn waiting(&self) -> MutexGuard<'_, Waiting> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
     /// Keeps a copy of the class if its turn is still to come, and there is room.
     pub fn offer(&self, number: u32, class: &[u8]) {
-        let mut waiting = self.waiting();
+        let mut waiting = lock(&self.0);
         let has_room = waiting.bytes + class.len() <= limits::READ_AHEAD;
         if has_room && waiting.last_turn.is_some_and(|last| last < number) && !waiting.classes.contains_key(&number) {
             waiting.bytes += class.len();
@@ -35,7 +32,7 @@ impl ReadAhead {
 
     /// Notes that it is this class's turn, and gives up its bytes if they were kept.
     pub fn take(&self, number: u32) -> Option<Vec<u8>> {
-        let mut waiting = self.waiting();
+        let mut waiting = lock(&self.0);
         waiting.last_turn = waiting.last_turn.max(Some(number));
         let class = waiting.classes.remove(&number)?;
         waiting.bytes -= class.len();

@@ -2,8 +2,10 @@
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use crate::locks::lock;
 
 /// The memory is taken in blocks of this size, or of a larger item's.
 const BLOCK_SIZE: usize = 256 << 10;
@@ -36,10 +38,6 @@ pub(crate) struct Place {
 enum Start {
     InMemory { block: u32, offset: u32 },
     InFile(u64),
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Shelf {

@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 use std::io;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 
 use rustc_hash::FxHashSet;
 
@@ -12,6 +12,7 @@ use crate::archive::name;
 use crate::archive::zip::time::Timestamp;
 use crate::archive::zip::write::{Header, Packed, Packing};
 use crate::limits;
+use crate::locks::lock;
 
 /// The extensions that say, without a look at the content, that a file is a zip file.
 pub(crate) const ARCHIVE_EXTENSIONS: &[&str] = &["jar", "zip", "war", "ear", "jmod"];
@@ -69,7 +70,7 @@ impl Default for Spool {
 
 impl Spool {
     fn entries(&self) -> MutexGuard<'_, Vec<Spooled>> {
-        self.entries.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.entries)
     }
 
     pub fn add(&self, Addition { rank, name, unix_mode, is_stored, content }: Addition) -> Result<(), Error> {

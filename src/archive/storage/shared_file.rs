@@ -8,10 +8,11 @@ use std::fs::{File, Metadata};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::SystemTime;
 
 use crate::limits::OPEN_ARCHIVES;
+use crate::locks::lock;
 
 /// Windows may refuse to replace an open file, so there every file must be one that can be closed.
 const MOST_KEPT: usize = if cfg!(windows) { 0 } else { 48 };
@@ -94,7 +95,7 @@ pub(crate) fn close_pooled() {
 }
 
 fn pool() -> MutexGuard<'static, Pool> {
-    POOL.lock().unwrap_or_else(PoisonError::into_inner)
+    lock(&POOL)
 }
 
 fn find_in_pool(key: u64) -> Option<Arc<File>> {

@@ -8,9 +8,9 @@ use std::sync::Mutex;
 use rustc_hash::FxHashSet;
 
 use crate::archive::{Application, ApplicationBuilder, Jdk, Role};
-use crate::cli::run::parallel::lock;
 use crate::cli::run::session::Session;
 use crate::cli::run::transcript::{Failure, Result};
+use crate::locks::lock;
 
 #[derive(clap::Args, Default)]
 pub(crate) struct ClassPathArgs {

@@ -19,11 +19,11 @@ use crate::cli::run::input::Input;
 use crate::cli::run::jvm::JvmArgs;
 use crate::cli::run::link::{LinkArgs, Linking};
 use crate::cli::run::lookup::{Assembled, Parts, Verifiers, Views};
-use crate::cli::run::parallel::lock;
 use crate::cli::run::session::Session;
 use crate::cli::run::transcript::{Failure, Result, Transcript};
 use crate::lang::AssembleOptions;
 use crate::limits;
+use crate::locks::lock;
 use crate::verify::Options;
 
 #[derive(clap::Args)]

@@ -13,8 +13,8 @@ use crate::classfile::{ClassFile, mutf8};
 use crate::cli::commands::asm::Unit;
 use crate::cli::run::input::{Input, Source};
 use crate::cli::run::link::Linking;
-use crate::cli::run::parallel::lock;
 use crate::link::LinkReport;
+use crate::locks::lock;
 use crate::text::AssembledClass;
 use crate::verify::{Finding, Options, Report, Rule, Verdict, Verifier, needed};
 

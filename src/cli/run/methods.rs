@@ -5,9 +5,9 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use crate::classfile::{ClassFile, mutf8};
-use crate::cli::run::parallel::lock;
 use crate::cli::run::transcript::{Failure, Transcript};
 use crate::lang::jasm::MethodPattern;
+use crate::locks::lock;
 use crate::text::diagnostic::nearest;
 use crate::text::print::{displayable, show};
 

@@ -7,16 +7,13 @@ use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread;
 
 use crate::limits::{LARGE_INPUT, WAITING_BYTES};
+use crate::locks::lock;
 
 /// Threads stop taking new items while this many results wait for an earlier one.
 const WAITING_RESULTS: usize = 1024;
 
 /// As much as the main thread has on Linux and macOS, so that the nesting limit means the same on each.
 const STACK_SIZE: usize = 8 << 20;
-
-pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
 
 thread_local! {
     /// `Some` while the thread works on an item, and within that, its turn at large inputs if it has one.

@@ -9,8 +9,9 @@ use std::time::{Duration, Instant};
 use anstream::AutoStream;
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::cli::run::parallel::{self, lock};
+use crate::cli::run::parallel;
 use crate::cli::run::transcript::{Failure, Status, Transcript};
+use crate::locks::lock;
 use crate::text::Renderer;
 
 /// A run that is over sooner shows no progress bar.

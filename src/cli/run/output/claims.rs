@@ -8,8 +8,8 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::Target;
 use crate::archive::name;
 use crate::cli::run::input::Input;
-use crate::cli::run::parallel::lock;
 use crate::cli::run::transcript::{Failure, Result, Transcript};
+use crate::locks::lock;
 
 /// A name is locked while its file is written, so there must be enough locks for threads to seldom meet.
 const SHARDS: usize = 256;

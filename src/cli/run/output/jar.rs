@@ -5,8 +5,8 @@ use std::sync::Mutex;
 
 use crate::archive::rebuild::{Addition, Changes, NewArchive, NoticeKind, Staged, Target, Wrapping};
 use crate::archive::{self, Archive, ErrorKind, name};
-use crate::cli::run::parallel::lock;
 use crate::cli::run::transcript::{Failure, Result, Status, Transcript};
+use crate::locks::lock;
 
 pub(super) struct Jar {
     path: PathBuf,
