@@ -12,6 +12,9 @@ use crate::archive::name::package;
 use crate::classfile::spec::flags;
 use crate::classfile::{AttributeKind, ClassFile, ClassIndex, List};
 
+/// Among more members than this, one is found by a binary search.
+const MOST_WALKED: usize = 512;
+
 /// A keyed hash of a member's name and descriptor, which stands for both.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct MemberKey(u64);
@@ -149,26 +152,27 @@ impl Header {
         if self.member_bits & key.bit() == 0 { None } else { self.search(key) }
     }
 
+    /// Keys are spread evenly, so a key tells roughly where it stands, and a short walk from there finds it.
+    #[inline]
     fn search(&self, key: MemberKey) -> Option<DeclaredMember> {
-        // Keys are spread evenly, so a key tells roughly where it stands.
-        const NEAR: usize = 4;
-        let guess = (((key.0 >> u32::BITS) * self.members.len() as u64) >> u32::BITS) as usize;
-        let near = guess.saturating_sub(NEAR)..self.members.len().min(guess + NEAR);
-        let candidates = match &self.members[near.clone()] {
-            [first, ..] if key < first.key => &self.members[..near.start],
-            [.., last] if key > last.key => &self.members[near.end..],
-            near => near,
-        };
-        candidates.binary_search_by_key(&key, |member| member.key).ok().map(|at| candidates[at])
+        let members = &*self.members;
+        let mut at = (((key.0 >> u32::BITS) * members.len() as u64) >> u32::BITS) as usize;
+        // Only a class that declares one member many times has an uneven spread, and a walk could then be long.
+        if members.len() > MOST_WALKED {
+            at = members.partition_point(|member| member.key < key);
+        } else {
+            while at > 0 && members[at - 1].key >= key {
+                at -= 1;
+            }
+            while members.get(at).is_some_and(|member| member.key < key) {
+                at += 1;
+            }
+        }
+        members.get(at).copied().filter(|member| member.key == key)
     }
 
-    /// Notes the nest while the class's file is at hand, which saves reading it again.
-    pub fn note_nest(&self, class: &ClassFile) {
-        self.nest.get_or_init(|| Nest::of(class));
-    }
-
-    /// The nest, for a caller that has the class's file at hand.
-    pub fn nest_in(&self, class: &ClassFile) -> Option<&Nest> {
+    /// The nest, for a caller that has the class's file at hand. It is kept, which saves reading the file again.
+    pub fn note_nest(&self, class: &ClassFile) -> Option<&Nest> {
         self.nest.get_or_init(|| Nest::of(class)).as_deref()
     }
 

@@ -20,9 +20,18 @@ impl<'l> Resolver<'l> {
             let cause = Cause::stating(Rule::CLASS_ACCESS, class.shown(), "is not public, and is in another package");
             return cause.noting(self.linker.origin_note(&class.header.name)).fail();
         }
+        let is_on_class_path = self.own.header.module.is_none();
+        if !class.is_platform() || (is_on_class_path && class.node.is_open_to_class_path.get().is_some()) {
+            return Ok(());
+        }
         let user = Subtype { verifier: &self.linker.verifier, header: self.own.header };
-        user.crosses_modules(class.header, 0)
-            .or_else(|fault| Cause::new(Rule::CLASS_ACCESS, class.shown(), fault.message).fail())
+        if let Err(fault) = user.crosses_modules(class.header, 0) {
+            return Cause::new(Rule::CLASS_ACCESS, class.shown(), fault.message).fail();
+        }
+        if is_on_class_path {
+            let _ = class.node.is_open_to_class_path.set(());
+        }
+        Ok(())
     }
 
     /// `named` is the class in the reference, which may have inherited the member.
@@ -88,7 +97,7 @@ impl<'l> Resolver<'l> {
 
     fn nest(&self, class: Class<'l>) -> Option<&'l Nest> {
         if class == self.own {
-            return self.own.header.nest_in(self.file);
+            return self.own.header.note_nest(self.file);
         }
         self.linker.verifier.hierarchy.nest(class.header)
     }

@@ -5,12 +5,12 @@ use std::sync::{Arc, Mutex};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::entries::{Entries, Roots, UnknownEntry, internal_name, spring_classes};
+use super::entries::{Entries, Roots, UnknownEntry, internal_name};
 use super::packaging::duplicate_problem;
 use super::problem::{LinkReport, Problem, SetApart, Trigger};
 use super::reach::{Arrival, Reach};
 use super::scan::Detail;
-use super::{Linker, Parsed};
+use super::{Linker, Parsed, spring};
 use crate::archive::{self, Application, Definition, View, Viewpoint};
 use crate::classfile::mutf8;
 use crate::locks::lock;
@@ -130,6 +130,7 @@ impl<'a, 'v> Audit<'a, 'v> {
 
     /// Sets apart what is not reached, and adds the problems of manifests and service files.
     pub fn finish(&self, mut files: Vec<FileReport>) -> ApplicationReport {
+        blame_old_jars(&mut files);
         let problems = || files.iter().flat_map(|file| &file.report.problems);
         match &self.roots {
             Some(roots) if problems().any(|it| it.trigger != Trigger::Always) => self.follow_code(roots, &mut files),
@@ -158,7 +159,11 @@ impl<'a, 'v> Audit<'a, 'v> {
         // Spring runs most of its listed classes only if some library is there. So what they lead to counts only if
         // it is not about an absent library.
         let has_clash = files.iter().flat_map(|file| &file.report.problems).any(Problem::is_clash);
-        let listed = if roots.is_spring_boot && has_clash { spring_classes(self.application) } else { Vec::new() };
+        let listed = if roots.is_spring_boot && has_clash {
+            spring::created_classes(self.application, &roots.classes)
+        } else {
+            Vec::new()
+        };
         let with_listed: Vec<_> = names.iter().copied().chain(&listed).filter(|_| !listed.is_empty()).collect();
         let wider_programs = self.programs(&with_listed);
         let mut wider_reaches = Program::follow_all(&wider_programs);
@@ -249,6 +254,26 @@ impl<'a> Program<'a, '_, '_> {
             (*view, Reach::from_entries(linker, &entries))
         });
         followed.collect()
+    }
+}
+
+/// A package that seems to be an absent library may be one that a present jar has only in another version. The sign of
+/// that is a missing member of that jar whose descriptor names the package.
+fn blame_old_jars(files: &mut [FileReport]) {
+    let causes = files.iter().flat_map(|file| &file.report.problems).map(|problem| &problem.cause);
+    let mut signs = FxHashMap::default();
+    for cause in causes {
+        if let Some(package) = &cause.lacking_package {
+            signs.entry(package.clone()).or_insert_with(|| Arc::clone(cause));
+        }
+    }
+    for problem in files.iter_mut().flat_map(|file| &mut file.report.problems) {
+        if let Some(member) = problem.cause.absent_library.as_ref().and_then(|library| signs.get(library)) {
+            let cause = Arc::make_mut(&mut problem.cause);
+            cause.absent_library = None;
+            cause.lacking.extend(member.lacking.first().cloned());
+            cause.notes.extend(cause.lacking.first().map(|jar| format!("{jar} also lacks {}", member.subject)));
+        }
     }
 }
 

@@ -2,11 +2,10 @@
 
 use std::sync::{Arc, OnceLock};
 
-use rustc_hash::FxHashSet;
-
 use super::Linker;
 use super::problem::{Cause, Resolved};
 use super::scan::Uses;
+use super::seen::Seen;
 use crate::classfile::spec::flags;
 use crate::hierarchy::{Absence, DeclaredMember, Header};
 use crate::limits;
@@ -32,6 +31,8 @@ pub(super) struct Node {
     interfaces: Box<[ClassId]>,
     /// Whether a superinterface, or the class itself, is an interface with an instance method that has code.
     pub has_default_methods: bool,
+    /// Set once the class's module is known to export it to the class path.
+    pub is_open_to_class_path: OnceLock<()>,
     pub uses: OnceLock<Uses>,
 }
 
@@ -154,7 +155,14 @@ impl Linker<'_> {
         let declares_default = header.is(flags::INTERFACE) && header.members.iter().any(has_code);
         let inherits_default = interfaces.iter().chain(&superclass).any(|&id| self.class(id).node.has_default_methods);
         let has_default_methods = declares_default || inherits_default;
-        let node = Node { header: 0, superclass, interfaces, has_default_methods, uses: OnceLock::new() };
+        let node = Node {
+            header: 0,
+            superclass,
+            interfaces,
+            has_default_methods,
+            is_open_to_class_path: OnceLock::new(),
+            uses: OnceLock::new(),
+        };
         if !needed::is_trusted(header) {
             let class = Class { id: ClassId::STRANGER, header, node: &node };
             self.suits_supertypes(class).map_err(|fault| Arc::new(self.does_not_load(&header.name, &fault)))?;
@@ -198,7 +206,7 @@ impl Linker<'_> {
     /// The class and all its supertypes, each once, in the order in which a field is looked for (JVMS 5.4.3.2).
     pub(super) fn supertypes<'l>(&'l self, class: Class<'l>) -> impl Iterator<Item = Class<'l>> {
         let mut pending = Vec::new();
-        let mut seen = FxHashSet::default();
+        let mut seen = Seen::new();
         let mut last = None;
         std::iter::from_fn(move || {
             let Some(Class { node, .. }) = last else { return Some(*last.insert(class)) };

@@ -2,13 +2,14 @@
 
 use std::rc::Rc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::lambda;
 use super::lookup::Found;
 use super::problem::{Cause, Resolved};
 use super::resolve::{CONSTRUCTOR, Member, Resolver, member_title};
 use super::scan::Target;
+use super::seen::Seen;
 use crate::classfile::spec::flags;
 use crate::classfile::{
     AttributeKind, BootstrapMethod, ConstantIndex, DynamicRef, FieldType, List, Loadable, MemberKind, MemberRef,
@@ -93,7 +94,7 @@ impl<'l> Resolver<'l> {
         }
         self.method_type(reference.descriptor)?;
         // For a handle, even an array's `clone` is the protected method of `Object`.
-        let member = self.resolve_member(MemberRef { class: Text(&named.header.name), ..reference })?;
+        let member = &self.resolve_member(MemberRef { class: Text(&named.header.name), ..reference })?;
         let found = member.found;
         let opcode = opcode_of(kind);
         // Unlike an instruction, a handle may not use a protected static member through an unrelated subclass.
@@ -125,7 +126,7 @@ impl<'l> Resolver<'l> {
     }
 
     /// The JVM only finds the field. The class library checks the rest, and calls each refusal one of access.
-    fn field_handle(&self, opcode: Opcode, field: Member) -> Resolved {
+    fn field_handle(&self, opcode: Opcode, field: &Member) -> Resolved {
         self.suits_static(opcode, field).or_else(|it| Cause::clone(&it).throwing(JvmError::IllegalAccess).fail())?;
         if matches!(opcode, Opcode::PUTFIELD | Opcode::PUTSTATIC) && field.found.is(flags::FINAL) {
             let predicate = "is final, so no method handle may set it";
@@ -134,7 +135,7 @@ impl<'l> Resolver<'l> {
         Ok(())
     }
 
-    fn special_handle(&self, member: Member<'l>) -> Resolved<Found<'l>> {
+    fn special_handle(&self, member: &Member<'l>) -> Resolved<Found<'l>> {
         let method = self.special_call(member)?;
         if !self.linker.is_subtype(self.own, method.holder) {
             let predicate = "is not inherited, so no method handle of kind invokeSpecial may call it";
@@ -194,7 +195,7 @@ impl<'l> Resolver<'l> {
 }
 
 fn distinct(mut targets: Vec<Target>) -> Targets {
-    let mut seen = FxHashSet::default();
+    let mut seen = Seen::new();
     targets.retain(|&target| seen.insert(target));
     targets.into()
 }

@@ -1,7 +1,5 @@
 //! Where a program is entered.
 
-use rustc_hash::FxHashSet;
-
 use crate::archive::{Application, Definition, Role};
 
 /// The classes from which a program's code is followed. Problems that it does not lead to are set apart.
@@ -10,7 +8,7 @@ use crate::archive::{Application, Definition, Role};
 pub enum Entries {
     /// If the first input is a jar with a `Main-Class`: that class, the service providers of the inputs, and the
     /// application's own classes in a Spring Boot jar or a war. For all but absent libraries, the classes that Spring
-    /// lists count too. Otherwise as [`Entries::Everything`].
+    /// configures count too. Otherwise as [`Entries::Everything`].
     #[default]
     OfManifest,
     /// These classes, named with dots or slashes.
@@ -31,7 +29,7 @@ pub(super) struct Roots {
     pub classes: Vec<String>,
     /// Providers with their services. One is an entry only if its service is there to be asked for.
     pub providers: Vec<(String, String)>,
-    /// Whether Spring Boot starts the program, and so also the [`spring_classes`].
+    /// Whether Spring Boot starts the program, and so creates more classes by reflection.
     pub is_spring_boot: bool,
     /// How a summary names them all.
     pub description: String,
@@ -88,16 +86,4 @@ fn of_manifest(application: &Application) -> Option<Roots> {
         description += " or a service provider";
     }
     Some(Roots { classes, providers, is_spring_boot: launcher.start_class.is_some(), description })
-}
-
-/// The classes that Spring's own lists name, and those nested in them, where most auto-configuration lies.
-pub(super) fn spring_classes(application: &Application) -> Vec<String> {
-    let listed = application.spring_names();
-    // A list may write a nested class with a dot.
-    let listed: FxHashSet<_> = listed.iter().map(|name| name.replace(['.', '$'], "/")).collect();
-    let is_listed = |name: &String| {
-        let mut ends = name.match_indices('$').map(|(at, _)| at).chain([name.len()]);
-        ends.any(|end| listed.contains(&name[..end].replace('$', "/")))
-    };
-    application.inputs().map(|class| String::from_utf8_lossy(class.name()).into_owned()).filter(is_listed).collect()
 }

@@ -8,7 +8,7 @@ use super::classes::{Class, ClassId};
 use super::problem::Cause;
 use super::resolve::{CONSTRUCTOR, member_title};
 use crate::archive::{Definition, Role, name};
-use crate::classfile::{ClassFile, FieldType, MemberKind, MemberRef, MethodDescriptor, mutf8};
+use crate::classfile::{ClassFile, ElementType, FieldType, MemberKind, MemberRef, MethodDescriptor, mutf8};
 use crate::hierarchy::Absence;
 use crate::verify::Rule;
 use crate::verify::finding::shown;
@@ -106,12 +106,28 @@ impl Linker<'_> {
             ];
             let providers = [Some(class), foreign].into_iter().flatten().filter(|it| !it.is_platform());
             let lacking = providers.filter_map(|it| self.container(it)).map(name::show_path).collect();
-            Arc::new(Cause { lacking, ..cause }.noting(notes.into_iter().flatten()))
+            let lacking_package = self.lacking_package(class, reference);
+            Arc::new(Cause { lacking, lacking_package, ..cause }.noting(notes.into_iter().flatten()))
         };
         match class.id {
             ClassId::STRANGER => explain(),
             _ => self.missing_members.get_or(subject.as_bytes(), explain),
         }
+    }
+
+    fn lacking_package(&self, class: Class, reference: &MemberRef) -> Option<String> {
+        let application = self.view?.application();
+        let jar = self.container(class).filter(|_| !class.is_platform())?;
+        let types: Vec<_> = match MethodDescriptor::parse(reference.descriptor) {
+            Ok(method) => method.parameters().chain(method.result()).collect(),
+            Err(_) => FieldType::parse(reference.descriptor).into_iter().collect(),
+        };
+        types.into_iter().find_map(|named| {
+            let ElementType::Class(named) = named.element else { return None };
+            let package = Some(name::package(named.0)).filter(|it| application.home_of_package(it).is_none())?;
+            let root = application.absent_root(package);
+            (application.home_of_package(name::package(root)) == Some(jar)).then(|| shown(root))
+        })
     }
 
     fn container(&self, class: Class) -> Option<&Path> {

@@ -21,6 +21,7 @@ impl Found<'_> {
 }
 
 impl<'l> Class<'l> {
+    #[inline]
     pub fn declared(self, key: MemberKey) -> Option<Found<'l>> {
         self.header.member(key).map(|member| Found { holder: self, member })
     }

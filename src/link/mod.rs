@@ -45,6 +45,8 @@ mod problem;
 mod reach;
 mod resolve;
 mod scan;
+mod seen;
+mod spring;
 mod summary;
 
 pub use audit::{ApplicationReport, FileReport, check_application};
@@ -155,6 +157,8 @@ impl<'s> Linker<'s> {
         let links = report.verified.verdict != Verdict::Rejected && report.problems.is_empty();
         if links && report.verified.verdict == Verdict::Ok {
             needed::note_sound(header);
+        } else if report.verified.verdict != Verdict::Rejected {
+            needed::note_sound_format(header);
         }
         if let Ok(own) = self.load(name) {
             let mut uses = Uses::default();

@@ -183,6 +183,8 @@ pub(super) struct Cause {
     pub absent_library: Option<String>,
     /// The jars that were expected to have a missing subject, the likelier first.
     pub lacking: Vec<String>,
+    /// If a missing member's descriptor names an absent package just below one of its jar's, that package.
+    pub lacking_package: Option<String>,
     /// The interface, if the subject is a method that a lambda lacks.
     pub receiver: Option<Box<[u8]>>,
 }
@@ -199,6 +201,7 @@ impl Cause {
             context: None,
             absent_library: None,
             lacking: Vec::new(),
+            lacking_package: None,
             receiver: None,
         }
     }

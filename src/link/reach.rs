@@ -42,9 +42,10 @@ pub(super) struct Reach<'l> {
     /// Each reached method, with the step before it.
     steps: Vec<(MethodId, Arrival)>,
     methods: FxHashMap<MethodId, Step>,
+    /// The best way to each target so far. Most uses repeat one, and then need not look at its class.
+    followed: FxHashMap<Target, Arrival>,
     initialized: FxHashMap<ClassId, Arrival>,
     created: FxHashSet<ClassId>,
-    called: FxHashMap<(ClassId, MemberKey), Arrival>,
     /// For each type, the created classes that have it.
     objects: FxHashMap<ClassId, Vec<ClassId>>,
     /// For each type, the methods that are called on it.
@@ -60,9 +61,9 @@ impl<'l> Reach<'l> {
             linker,
             steps: Vec::new(),
             methods: FxHashMap::default(),
+            followed: FxHashMap::default(),
             initialized: FxHashMap::default(),
             created: FxHashSet::default(),
-            called: FxHashMap::default(),
             objects: FxHashMap::default(),
             calls: FxHashMap::default(),
             has_no_entries: false,
@@ -78,8 +79,8 @@ impl<'l> Reach<'l> {
         for used in uses {
             match used.target() {
                 Target::Create(class) => _ = reach.created.insert(class),
-                Target::Dispatch(class, key) if wanted.contains(&key) => {
-                    reach.called.insert((class, key), Arrival::AT_ONCE);
+                call @ Target::Dispatch(_, key) if wanted.contains(&key) => {
+                    reach.followed.insert(call, Arrival::AT_ONCE);
                 }
                 Target::Initialize(_) | Target::Call(..) | Target::Dispatch(..) => {}
             }
@@ -132,6 +133,10 @@ impl<'l> Reach<'l> {
     }
 
     fn follow(&mut self, target: Target, arrival: Arrival) {
+        if !arrival.improves_on(self.followed.get(&target)) {
+            return;
+        }
+        let is_first = self.followed.insert(target, arrival).is_none();
         let linker = self.linker;
         match target {
             Target::Initialize(class) => self.initialize(linker.class(class), arrival),
@@ -140,10 +145,7 @@ impl<'l> Reach<'l> {
                 linker.class(class).declared(key).into_iter().for_each(|it| self.enter(it, arrival))
             }
             Target::Dispatch(receiver, key) => {
-                if !arrival.improves_on(self.called.get(&(receiver, key))) {
-                    return;
-                }
-                if self.called.insert((receiver, key), arrival).is_none() {
+                if is_first {
                     self.calls.entry(receiver).or_default().push(key);
                 }
                 for object in self.objects.get(&receiver).cloned().unwrap_or_default() {
@@ -188,7 +190,7 @@ impl<'l> Reach<'l> {
             }
             self.objects.entry(supertype.id).or_default().push(class.id);
             for key in self.calls.get(&supertype.id).cloned().unwrap_or_default() {
-                let call = self.called[&(supertype.id, key)];
+                let call = self.followed[&Target::Dispatch(supertype.id, key)];
                 linker.select(class, key, |method| self.enter(method, call));
             }
         }
@@ -232,7 +234,7 @@ impl<'l> Reach<'l> {
     pub fn at_call(&self, class: Class, key: MemberKey) -> Option<Arrival> {
         let mut types = self.linker.supertypes(class).filter(|_| self.creates(class));
         types.find_map(|supertype| {
-            let &arrival = self.called.get(&(supertype.id, key))?;
+            let &arrival = self.followed.get(&Target::Dispatch(supertype.id, key))?;
             Some(Arrival { is_interface_call: supertype.is_interface(), ..arrival })
         })
     }

@@ -177,7 +177,7 @@ impl<'l> Resolver<'l> {
     /// An instruction that uses a member, in the method called `method`.
     pub fn member_operand(&mut self, opcode: Opcode, index: MemberIndex, method: &[u8]) -> Resolved<Option<Target>> {
         let Some(number) = self.member(index) else { return Ok(None) };
-        let member = *self.members[number].as_ref().map_err(Arc::clone)?;
+        let member = self.members[number].as_ref().map_err(Arc::clone)?;
         self.suits_static(opcode, member)?;
         let found = member.found;
         match opcode {
@@ -191,7 +191,7 @@ impl<'l> Resolver<'l> {
         }
     }
 
-    pub fn suits_static(&self, opcode: Opcode, member: Member) -> Resolved {
+    pub fn suits_static(&self, opcode: Opcode, member: &Member) -> Resolved {
         let needs_static = matches!(opcode, Opcode::GETSTATIC | Opcode::PUTSTATIC | Opcode::INVOKESTATIC);
         let predicate = match (member.found.is(flags::STATIC), needs_static) {
             (true, false) => "is static, but is used on an object",
@@ -204,7 +204,7 @@ impl<'l> Resolver<'l> {
         self.refuse(Rule::STATIC_OR_INSTANCE, member.found, &member.reference, predicate).fail()
     }
 
-    fn may_write(&self, field: Member, method: &[u8], initializer: &[u8]) -> Resolved {
+    fn may_write(&self, field: &Member, method: &[u8], initializer: &[u8]) -> Resolved {
         let predicate = if !field.found.is(flags::FINAL) {
             return Ok(());
         } else if field.found.holder != self.own {
@@ -218,9 +218,9 @@ impl<'l> Resolver<'l> {
     }
 
     /// The method that `invokespecial` runs.
-    pub fn special_call(&self, member: Member<'l>) -> Resolved<Found<'l>> {
+    pub fn special_call(&self, member: &Member<'l>) -> Resolved<Found<'l>> {
         let linker = self.linker;
-        let Member { named, mut found, reference, .. } = member;
+        let Member { named, mut found, reference, .. } = *member;
         if reference.name.0 == CONSTRUCTOR {
             return Ok(found);
         }

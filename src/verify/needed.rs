@@ -41,8 +41,13 @@ struct CodeTrouble {
 
 /// Records that one of the source's own classes got the verdict `Ok`, which saves checking it again.
 pub(crate) fn note_sound(header: &Header) {
-    let _ = header.has_sound_format.set(());
+    note_sound_format(header);
     let _ = header.has_sound_code.set(());
+}
+
+/// The same for a class that was not rejected, but whose code could not be judged.
+pub(crate) fn note_sound_format(header: &Header) {
+    let _ = header.has_sound_format.set(());
 }
 
 /// Whether what the hierarchy has for a name may have an error in its format.
@@ -84,7 +89,7 @@ impl Verifier<'_> {
 
     fn note_outcome(&self, header: &Header, format: &mut FormatCheck) {
         match self.check_format(header, format, None) {
-            None => _ = header.has_sound_format.set(()),
+            None => note_sound_format(header),
             fault => _ = self.standings.formats.get_or(&header.name, || fault),
         }
     }

@@ -94,10 +94,55 @@ fn what_spring_lists_is_reached_for_a_clash_and_not_for_an_absent_library() {
     let uses = |name: &str| method("f", &format!(r#"ldc class extra/Tool; invokestatic Method a/Main.{name}:"()V";"#));
     let classes = [("s/Log$Factory", "first"), ("s/Auto$Nested", "second"), ("s/Unlisted", "third")];
     let lists = [("META-INF/spring.factories", "s.Key=\\\ns.Log.Factory\n"), ("META-INF/spring/x.imports", "s.Auto\n")];
-    sandbox.write("lib.jar", jar(&classes.map(|(name, callee)| class(name, &uses(callee))).concat(), &lists));
+    let classes = classes.map(|(name, callee)| class(name, &uses(callee))).concat() + &class("s/Auto", "");
+    sandbox.write("lib.jar", jar(&classes, &lists));
     let report = stdout(&sandbox.run("verify --link --jdk jdk app.jar lib.jar").code(1));
     let errors: Vec<_> = report.lines().filter(|line| line.starts_with("error")).collect();
     assert!(matches!(errors[..], [a, b] if a.contains("Main.first") && b.contains("Main.second")), "{report}");
+}
+
+#[test]
+fn a_spring_configuration_leads_to_what_it_imports_inherits_and_names_unless_a_condition_fails() {
+    let sandbox = sandbox();
+    let annotation = |name: &str, element: &str| format!("@+{name} {{ {element}; }}\n");
+    let import = |name: &str| {
+        annotation("org/springframework/context/annotation/Import", &format!("value = {{ class {name} }}"))
+    };
+    let on_class =
+        |element: &str| annotation("org/springframework/boot/autoconfigure/condition/ConditionalOnClass", element);
+    let broken = |header: &str| {
+        let callee = header.split(' ').next().unwrap().replace(['/', '$'], "_");
+        class(header, &method("f", &format!(r#"invokestatic Method a/Main.{callee}:"()V";"#)))
+    };
+    let main = "@+s/Enable {}\n".to_owned() + &class("a/Main", &method("main", "ldc class s/OnlyNamed;"));
+    sandbox.write("app.jar", jar(&main, &[(MANIFEST, "Main-Class: a.Main\nStart-Class: a.Main\n")]));
+    let library = [
+        import("s/Imported") + &class("s/Auto extends s/Base", &method("register", "ldc class s/Bean;")),
+        import("s/Enabled") + &class("s/Enable", ""),
+        on_class("value = { class s/Base }") + &broken("s/Auto$Present"),
+        on_class("value = { class x/Absent }") + &broken("s/Auto$ByLiteral"),
+        on_class(r#"name = { "s.Base", "x.Absent" }"#) + &broken("s/Auto$ByName"),
+        ["s/Auto$ByName$Inner", "s/Base", "s/Bean", "s/Enabled", "s/Imported", "s/OnlyNamed"].map(broken).concat(),
+    ];
+    sandbox.write("lib.jar", jar(&library.concat(), &[("META-INF/spring/x.imports", "s.Auto\n")]));
+    let report = stdout(&sandbox.run("verify --link --jdk jdk app.jar lib.jar").code(1));
+    let errors = report.lines().filter(|line| line.starts_with("error"));
+    let mut reached: Vec<_> = errors.filter_map(|line| line.split_once("Main.s_")?.1.split('(').next()).collect();
+    reached.sort_unstable();
+    assert_eq!(reached, ["Auto_Present", "Base", "Bean", "Enabled", "Imported"], "{report}");
+}
+
+#[test]
+fn a_package_that_a_missing_member_of_the_jar_above_it_names_is_no_absent_library() {
+    let sandbox = sandbox();
+    let call = r#"aconst_null; aconst_null; invokestatic Method b/Lib.set:"(Lx/Other;Lb/newer/Option;)V";"#;
+    let uses = ["b/newer/Option", "b/plugin/Tool", "x/Other"].map(|name| format!("ldc class {name}; pop;")).concat();
+    sandbox.write("app.jar", jar(&class("a/Work", &method("start", &(uses + call))), &[]));
+    sandbox.write("old.jar", jar(&class("b/Lib", ""), &[]));
+    let report = stdout(&sandbox.run("verify --link --jdk jdk app.jar old.jar").code(1));
+    assert!(report.starts_with("note: old.jar lacks 2 classes or members"), "{report}");
+    let explained: Vec<_> = report.split("error[").filter(|it| it.contains("old.jar also lacks b/Lib.set(")).collect();
+    assert!(matches!(explained[..], [only] if only.contains("the class b/newer/Option is missing")), "{report}");
 }
 
 #[test]
