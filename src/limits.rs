@@ -99,8 +99,11 @@ pub const WAITING_BYTES: usize = 8 << 20;
 /// How many bytes of classes wait in memory for their frames before the rest go to a temporary file.
 pub const WAITING_CLASSES: usize = 32 << 20;
 
+/// The same if the classes are verified too.
+pub const WAITING_CLASSES_WITH_VERIFY: usize = 4 << 20;
+
 /// How many bytes of a new archive are held in memory before the rest go to a temporary file.
-pub const SPOOLED_IN_MEMORY: usize = 16 << 20;
+pub const SPOOLED_IN_MEMORY: usize = 12 << 20;
 
 /// How many archives are open at once. This leaves most of the 256 descriptors that macOS gives a process.
 pub const OPEN_ARCHIVES: usize = 80;

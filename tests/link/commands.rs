@@ -104,7 +104,7 @@ fn what_spring_lists_is_reached_for_a_clash_and_not_for_an_absent_library() {
 #[test]
 fn a_spring_configuration_leads_to_what_it_imports_inherits_and_names_unless_a_condition_fails() {
     let sandbox = sandbox();
-    let annotation = |name: &str, element: &str| format!("@+{name} {{ {element}; }}\n");
+    let annotation = |name: &str, element: &str| format!("@+{name} {{ {element} }}\n");
     let import = |name: &str| {
         annotation("org/springframework/context/annotation/Import", &format!("value = {{ class {name} }}"))
     };

@@ -54,7 +54,7 @@ pub(crate) struct SourceArgs {
     /// The language of a source whose extension does not say [default: judged by its content]
     #[arg(short, long, value_parser = format::of_source())]
     pub format: Option<Language>,
-    /// The encoding of sources without a byte order mark, such as windows-1252 [default: UTF-8, or UTF-16]
+    /// The encoding of sources without a byte order mark, such as windows-1252 [default: UTF-8, UTF-16 or UTF-32]
     #[arg(long, value_name = "NAME")]
     pub encoding: Option<Encoding>,
 }

@@ -102,7 +102,8 @@ impl JudgeArgs {
         updated: Option<&Path>,
         session: &Session,
     ) -> Result {
-        let shelf = Shelf::new(limits::WAITING_CLASSES);
+        // The verifier reads the members and the code of other classes too, so it holds each class once more.
+        let shelf = Shelf::new(if self.verify { limits::WAITING_CLASSES_WITH_VERIFY } else { limits::WAITING_CLASSES });
         // The process is about to end, and freeing these piece by piece would only delay that.
         let sources = ManuallyDrop::new(self.assemble_all(inputs, assembler, &shelf, session));
         let mut jdk = self.class_path.open_jdk(session)?;
@@ -117,29 +118,46 @@ impl JudgeArgs {
         let builder = parts.builder.jdk(jdk).release(options.release);
         let mut application = ManuallyDrop::new(self.class_path.complete(builder, session));
 
-        let deliver = |source: &Waiting<'a>, rulings: Vec<Ruling>, report: &mut Transcript| {
+        let deliver = |source: &Waiting<'a>, classes: Vec<Cow<[u8]>>, rulings: Vec<Ruling>, report: &mut Transcript| {
             let again = |input| assembler.assemble_again(input, self.assemble_options().with_origins());
-            if let Some(unit) = report.check(ruling::conclude(source, rulings, again)) {
+            if let Some(unit) = report.check(ruling::conclude(source, classes, rulings, again)) {
                 assembler.deliver(unit, report);
             }
         };
-        if self.verify {
-            options.exports.extend(exports::of_manifests(sources.iter().map(|source| source.unit.input), updated));
-            let rulings = self.verify_all(&assembled, &mut application, options, session)?;
-            let work: Vec<_> = sources.iter().zip(rulings.into_iter().map(Mutex::new)).collect();
-            session.each(&work, |(source, rulings), _, report| {
-                deliver(source, std::mem::take(&mut lock(rulings)), report);
+        let work: Vec<_> = sources.iter().zip(&assembled).collect();
+        if !self.verify {
+            let views = Views::new();
+            let verifiers = Verifiers::new(&application, &views, options);
+            session.each(&work, |&(source, assembled), _, report| {
+                if let Some(classes) = report.check(source.classes(&shelf)) {
+                    let rulings = with_frames(&classes, assembled, &verifiers);
+                    deliver(source, classes, rulings, report);
+                }
             });
             return Ok(());
         }
-        let views = Views::new();
-        let verifiers = Verifiers::new(&application, &views, options);
-        let work: Vec<_> = sources.iter().zip(&assembled).collect();
-        session.each(&work, |&(source, assembled), _, report| {
+        options.exports.extend(exports::of_manifests(sources.iter().map(|source| source.unit.input), updated));
+        // A class links only if its supertypes do, so all get their frames before any is verified.
+        let mut rulings = match self.frames {
+            Frames::Keep => {
+                assembled.iter().map(|it| it.classes(&application).map(|_| Ruling::default()).collect()).collect()
+            }
+            Frames::Compute => frame_all(&work, &shelf, &mut application, &options, session),
+        };
+        self.verify_all(&assembled, &mut rulings, &application, options, session)?;
+        if session.has_ended() {
+            return Ok(());
+        }
+        let work: Vec<_> = work.into_iter().zip(rulings.into_iter().map(Mutex::new)).collect();
+        session.each(&work, |((source, assembled), rulings), _, report| {
+            let mut rulings = std::mem::take(&mut *lock(rulings));
+            for (ruling, (_, definition)) in rulings.iter_mut().zip(assembled.classes(&application)) {
+                if let Some(class) = ruling.framed_class() {
+                    *class = in_memory(&definition).into_owned();
+                }
+            }
             if let Some(classes) = report.check(source.classes(&shelf)) {
-                let placed = classes.into_iter().zip(assembled.classes(&application));
-                let rulings = placed.map(|(bytes, (_, definition))| with_frames(bytes, &definition, &verifiers));
-                deliver(source, rulings.collect(), report);
+                deliver(source, classes, rulings, report);
             }
         });
         Ok(())
@@ -155,8 +173,7 @@ impl JudgeArgs {
         let sources = session.map(inputs, |input, buffers, report| {
             let options = AssembleOptions { origins: !input.can_be_read_again(), ..self.assemble_options() };
             let mut source = Waiting::new(assembler.take(input, options, &mut buffers.input, report)?);
-            // The verifier reads the members and the code of other classes too.
-            if !self.verify {
+            if self.frames == Frames::Compute {
                 source.shelve(shelf);
             }
             Some(source)
@@ -164,87 +181,92 @@ impl JudgeArgs {
         sources.into_iter().flatten().collect()
     }
 
-    /// The rulings on each source's classes, or none at all if the run is cut short.
-    fn verify_all<'w>(
+    /// Adds the verdicts to the rulings on each source's classes, unless the run is cut short.
+    fn verify_all(
         &self,
-        sources: &[Assembled<'w>],
-        application: &mut Application,
+        sources: &[Assembled],
+        rulings: &mut [Vec<Ruling>],
+        application: &Application,
         options: Options,
         session: &Session,
-    ) -> Result<Vec<Vec<Ruling<'w>>>> {
-        // A class links only if its supertypes do, so all get their frames before any is verified.
-        let mut rulings = self.frame_all(sources, application, &options, session);
-        for (number, ruling) in numbered(sources, &mut rulings) {
-            if let Some(bytes) = ruling.framed.as_ref().and_then(|framed| framed.bytes.clone()) {
-                application.replace(number, bytes);
-            }
-        }
+    ) -> Result {
         let views = Views::new();
         let linking = self.link.start(application, &views, &options)?;
         let verifiers = Verifiers::new(application, &views, options);
-        let work: Vec<_> = sources.iter().zip(&rulings).collect();
+        let work: Vec<_> = sources.iter().zip(&*rulings).collect();
         let verdicts = session.map(&work, |&(source, rulings), _, _| {
             let verify = |(ruling, (_, definition)): (&Ruling, _)| {
-                let Some(bytes) = ruling.class() else { return Verified::No };
-                let report = verifiers.check(linking.as_ref(), &definition, bytes);
+                if !ruling.has_frames() {
+                    return Verified::No;
+                }
+                let report = verifiers.check(linking.as_ref(), &definition, &in_memory(&definition));
                 report.map_or(Verified::TooNew, |report| Verified::Yes(report.into()))
             };
             rulings.iter().zip(source.classes(application)).map(verify).collect::<Vec<_>>()
         });
         if session.has_ended() {
-            return Ok(Vec::new());
+            return Ok(());
         }
         for (ruling, verified) in rulings.iter_mut().flatten().zip(verdicts.into_iter().flatten()) {
             ruling.verified = verified;
         }
         if let Some(linking) = &linking {
-            finish_linking(linking, numbered(sources, &mut rulings), session);
+            finish_linking(linking, numbered(sources, rulings), session);
         }
-        Ok(rulings)
-    }
-
-    /// A ruling for each class of each source, with computed frames if those are wanted.
-    fn frame_all<'w>(
-        &self,
-        sources: &[Assembled<'w>],
-        application: &Application,
-        options: &Options,
-        session: &Session,
-    ) -> Vec<Vec<Ruling<'w>>> {
-        let views = Views::new();
-        let verifiers = Verifiers::new(application, &views, options.clone());
-        session.map(sources, |source, _, _| {
-            let rulings = source.classes(application).map(|(class, definition)| match self.frames {
-                Frames::Keep => Ruling::new(Cow::from(&class.bytes)),
-                Frames::Compute => with_frames(Cow::from(&class.bytes), &definition, &verifiers),
-            });
-            rulings.collect()
-        })
+        Ok(())
     }
 }
 
-fn with_frames<'w>(class: Cow<'w, [u8]>, definition: &Definition, verifiers: &Verifiers) -> Ruling<'w> {
-    let path = definition.container().as_os_str().as_encoded_bytes();
-    // The view depends on the class's name, which is quicker to find in an outline.
-    let named = definition.read().unwrap_or(Cow::Borrowed(&class));
-    let view = verifiers.application.view_at_compile_time(path, &named);
-    Ruling { framed: Some(verifiers.for_view(view).compute_frames(&class)), ..Ruling::new(class) }
+/// Computes the frames of each class, and moves the result to the application, in place of the class's outline.
+fn frame_all(
+    sources: &[(&Waiting, &Assembled)],
+    shelf: &Shelf,
+    application: &mut Application,
+    options: &Options,
+    session: &Session,
+) -> Vec<Vec<Ruling>> {
+    let framed = {
+        let views = Views::new();
+        let verifiers = Verifiers::new(application, &views, options.clone());
+        session.map(sources, |&(source, assembled), _, report| {
+            let classes = report.check(source.classes(shelf)).unwrap_or_default();
+            let mut rulings = with_frames(&classes, assembled, &verifiers);
+            let best = |(ruling, class): (&mut Ruling, Cow<[u8]>)| {
+                ruling.framed_class().map_or_else(|| class.into_owned(), std::mem::take)
+            };
+            let classes: Vec<_> = rulings.iter_mut().zip(classes).map(best).collect();
+            (rulings, classes)
+        })
+    };
+    let placed = sources.iter().zip(framed).map(|((_, assembled), (rulings, classes))| {
+        (assembled.first..).zip(classes).for_each(|(number, class)| application.replace(number, class));
+        rulings
+    });
+    placed.collect()
+}
+
+/// The rulings on the classes of one source.
+fn with_frames(classes: &[Cow<[u8]>], source: &Assembled, verifiers: &Verifiers) -> Vec<Ruling> {
+    let rulings = classes.iter().zip(source.classes(verifiers.application)).map(|(class, (_, definition))| {
+        let path = definition.container().as_os_str().as_encoded_bytes();
+        // The view depends on the class's name, which is quicker to find in an outline.
+        let view = verifiers.application.view_at_compile_time(path, &in_memory(&definition));
+        Ruling { framed: Some(verifiers.for_view(view).compute_frames(class)), ..Ruling::default() }
+    });
+    rulings.collect()
+}
+
+fn in_memory<'a>(class: &Definition<'a>) -> Cow<'a, [u8]> {
+    class.read().expect("reading a class that is in memory does not fail")
 }
 
 /// Each ruling with the number that its class has in the application.
-fn numbered<'r, 'w>(
-    sources: &[Assembled],
-    rulings: &'r mut [Vec<Ruling<'w>>],
-) -> impl Iterator<Item = (u32, &'r mut Ruling<'w>)> {
+fn numbered<'r>(sources: &[Assembled], rulings: &'r mut [Vec<Ruling>]) -> impl Iterator<Item = (u32, &'r mut Ruling)> {
     sources.iter().zip(rulings).flat_map(|(source, rulings)| (source.first..).zip(rulings))
 }
 
 /// Makes the problems of each class final.
-fn finish_linking<'r, 'w: 'r>(
-    linking: &Linking,
-    rulings: impl Iterator<Item = (u32, &'r mut Ruling<'w>)>,
-    session: &Session,
-) {
+fn finish_linking<'r>(linking: &Linking, rulings: impl Iterator<Item = (u32, &'r mut Ruling)>, session: &Session) {
     let mut files = Vec::new();
     let mut verified = Vec::new();
     for (number, ruling) in rulings {

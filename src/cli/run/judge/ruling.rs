@@ -11,14 +11,15 @@ use crate::text::{AssembledClass, Diagnostic, Severity};
 use crate::verify::{Finding, Framed, Verdict};
 
 /// The outcome for one class.
-pub(super) struct Ruling<'w> {
-    /// The class as it was assembled.
-    pub assembled: Cow<'w, [u8]>,
+#[derive(Default)]
+pub(super) struct Ruling {
     pub framed: Option<Framed>,
     pub verified: Verified,
 }
 
+#[derive(Default)]
 pub(super) enum Verified {
+    #[default]
     No,
     /// The class is for a later release than the one that is answered for.
     TooNew,
@@ -26,9 +27,10 @@ pub(super) enum Verified {
 }
 
 /// The source with the classes that are to be written, and with the findings among its diagnostics.
-/// `assemble_again` gives the source with its text and its origins.
+/// `assembled` are its classes as they were assembled, and `assemble_again` gives it with its text and its origins.
 pub(super) fn conclude<'a: 'w, 'w>(
     source: &'w Waiting<'a>,
+    assembled: Vec<Cow<[u8]>>,
     rulings: Vec<Ruling>,
     assemble_again: impl FnOnce(&'a Input) -> Result<Unit<'a, 'a>>,
 ) -> Result<Unit<'a, 'w>> {
@@ -37,14 +39,16 @@ pub(super) fn conclude<'a: 'w, 'w>(
     let mut findings = diagnostics(&unit, &rulings);
     if source.has_dropped_text && !(findings.is_empty() && assembly.diagnostics.is_empty()) {
         unit = assemble_again(input)?;
-        if !unit.assembly.classes.iter().map(|class| &class.bytes[..]).eq(rulings.iter().map(|it| &*it.assembled)) {
+        if !unit.assembly.classes.iter().map(|class| &class.bytes[..]).eq(assembled.iter().map(|bytes| &**bytes)) {
             return Err(Failure::trouble(format!("{input} changed while it was being assembled")));
         }
         findings = diagnostics(&unit, &rulings);
     }
     unit.assembly.diagnostics.append(&mut findings);
-    let classes = std::mem::take(&mut unit.assembly.classes).into_iter().zip(rulings);
-    let kept = classes.filter_map(|(class, ruling)| Some(AssembledClass { bytes: ruling.into_class()?, ..class }));
+    let classes = std::mem::take(&mut unit.assembly.classes).into_iter().zip(assembled).zip(rulings);
+    let kept = classes.filter_map(|((class, assembled), ruling)| {
+        Some(AssembledClass { bytes: ruling.into_class(assembled)?, ..class })
+    });
     unit.assembly.classes = kept.collect();
     Ok(unit)
 }
@@ -53,22 +57,23 @@ fn diagnostics(unit: &Unit, rulings: &[Ruling]) -> Vec<Diagnostic> {
     unit.assembly.classes.iter().zip(rulings).flat_map(|(class, ruling)| ruling.diagnostics(class)).collect()
 }
 
-impl<'w> Ruling<'w> {
-    pub fn new(assembled: Cow<'w, [u8]>) -> Self {
-        Self { assembled, framed: None, verified: Verified::No }
+impl Ruling {
+    /// Whether the class has the frames that it is to have.
+    pub fn has_frames(&self) -> bool {
+        self.framed.as_ref().is_none_or(|framed| framed.bytes.is_some())
     }
 
-    /// The class as it now is, unless its frames cannot be computed.
-    pub fn class(&self) -> Option<&[u8]> {
-        self.framed.as_ref().map_or(Some(&self.assembled), |framed| framed.bytes.as_deref())
+    /// The class with its computed frames, if it has got any.
+    pub fn framed_class(&mut self) -> Option<&mut Vec<u8>> {
+        self.framed.as_mut()?.bytes.as_mut()
     }
 
     /// The class to write, unless it is rejected or its frames cannot be computed.
-    fn into_class(self) -> Option<Vec<u8>> {
+    fn into_class(self, assembled: Cow<[u8]>) -> Option<Vec<u8>> {
         match (self.verified, self.framed) {
             (Verified::Yes(report), _) if report.verdict() == Verdict::Rejected => None,
             (_, Some(framed)) => framed.bytes,
-            (_, None) => Some(self.assembled.into_owned()),
+            (_, None) => Some(assembled.into_owned()),
         }
     }
 
