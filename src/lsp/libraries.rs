@@ -44,13 +44,20 @@ impl Libraries {
         let jdk = jdk.map_err(|cause| problems.push(format!("{cause}; name a JDK in the setting `jdk`"))).ok();
         let release = settings.release.unwrap_or_else(|| Options::release_with(jdk.as_ref()));
         problems.extend(Options::warning_about(release));
+        let missed = settings.exports.iter().filter_map(|export| export.warning_with(jdk.as_ref()?));
+        problems.extend(missed.map(|warning| warning.replace("--add-exports", "an entry of the setting `addExports`")));
 
         let files = settings.class_path.iter().flat_map(|element| files_of(element));
         let stamps = files.map(|file| (stamp(&file), file)).map(|(stamp, file)| (file, stamp)).collect();
         let builder = Application::builder().jdk(jdk).release(release);
         let application = settings.class_path.iter().fold(builder, |builder, it| builder.class_path(it)).build();
         problems.extend(application.skipped().iter().map(|it| format!("on the class path, {it}; it is skipped")));
-        let options = Options::default().with_release(release);
+        let options = Options {
+            release,
+            enable_preview: settings.enables_preview,
+            exports: settings.exports.clone(),
+            ..Options::default()
+        };
         Self { application, options, problems, stamps, names: OnceLock::new() }
     }
 

@@ -38,6 +38,8 @@ pub(super) struct Scope<'a> {
     /// The classes of `libraries`.
     pub view: View<'a>,
     pub abilities: Abilities,
+    /// Whether the user's build computes the frames, `stack` and `locals` of the sources.
+    pub computes_frames: bool,
 }
 
 /// The source that defines a class.
@@ -74,14 +76,14 @@ impl<'a> Scope<'a> {
     ///
     /// Test suites use one name many times, so of several sources the nearest counts.
     pub fn home_of(self, name: &str) -> Option<(Home<'a>, &'a [u8])> {
+        if let Some(own) = self.source.class_named(name).and_then(|class| class.file) {
+            return Some((Home::Open(self.source), &own.bytes));
+        }
         let in_open = |source: &'a Source| {
             source.class_files().find(|&(own, _)| own == name).map(|(_, bytes)| (Home::Open(source), bytes))
         };
-        if let Some(own) = in_open(self.source) {
-            return Some(own);
-        }
         // As in a JVM, the JDK answers for its own packages, unless the source is itself a part of it.
-        if self.is_in_jdk(name) && (self.is_listing || !self.source.class_files().any(|(own, _)| self.is_in_jdk(own))) {
+        if self.is_in_jdk(name) && (self.is_listing || !self.source.class_names().any(|own| self.is_in_jdk(own))) {
             return None;
         }
         // While an error keeps an open source from giving its class, the saved file stands in.

@@ -7,17 +7,21 @@ use serde_json::Value;
 
 use super::text::Unit;
 use crate::text::diagnostic::nearest;
+use crate::verify::Export;
 
 /// The section of an editor's configuration that holds the settings.
 pub(super) const SECTION: &str = "classforge";
 
-const NAMES: [&str; 4] = ["classpath", "jdk", "release", "inlayHints"];
+const NAMES: [&str; 7] = ["classpath", "jdk", "release", "enablePreview", "addExports", "frames", "inlayHints"];
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(super) struct Settings {
     pub class_path: Vec<PathBuf>,
     pub jdk: Option<PathBuf>,
     pub release: Option<u16>,
+    pub enables_preview: bool,
+    pub exports: Vec<Export>,
+    pub computes_frames: bool,
     pub hides_hints: bool,
 }
 
@@ -59,6 +63,20 @@ impl Settings {
                 let release = value.as_u64().and_then(|number| u16::try_from(number).ok()).filter(|&it| it > 0);
                 self.release = Some(release.ok_or_else(|| wrong("the number of a Java release, such as 21"))?);
             }
+            "enablePreview" if is_default => self.enables_preview = false,
+            "enablePreview" => self.enables_preview = value.as_bool().ok_or_else(|| wrong("true or false"))?,
+            "addExports" if is_default => self.exports.clear(),
+            "addExports" => {
+                let elements = value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice);
+                let texts: Option<Vec<&str>> = elements.iter().map(Value::as_str).collect();
+                let parse =
+                    |text: &str| text.parse().map_err(|why| format!("the setting `{name}` has `{text}`: {why}"));
+                let texts = texts.ok_or_else(|| wrong("a string or an array of strings"))?;
+                self.exports = texts.into_iter().map(parse).collect::<Result<_, _>>()?;
+            }
+            "frames" if is_default || value == "keep" => self.computes_frames = false,
+            "frames" if value == "compute" => self.computes_frames = true,
+            "frames" => return Err(wrong(r#""keep" or "compute""#)),
             "inlayHints" if is_default => self.hides_hints = false,
             "inlayHints" => self.hides_hints = !value.as_bool().ok_or_else(|| wrong("true or false"))?,
             // An editor keeps settings of its own in the section, so only a near miss is a slip.
@@ -70,6 +88,22 @@ impl Settings {
         }
         Ok(())
     }
+}
+
+/// A message for the command line, with settings in place of the flags that it recommends.
+pub(super) fn in_place_of_flags(message: &str) -> String {
+    const REMEDY: &str = "; it takes ";
+    let message = message.replace("--classpath or --jdk", "the setting `classpath` or `jdk`");
+    let Some((fault, flags)) = message.rsplit_once(REMEDY) else { return message };
+    let settings = match flags.split(' ').collect::<Vec<_>>()[..] {
+        ["--release", release] => format!("the setting `release` at {release}"),
+        ["--release", release, "--enable-preview"] => {
+            format!("the setting `release` at {release}, and `enablePreview`")
+        }
+        ["--add-exports", export] => format!("{export} in the setting `addExports`"),
+        _ => return message,
+    };
+    [fault, REMEDY, &settings].concat()
 }
 
 /// The few of the client's capabilities that matter here.

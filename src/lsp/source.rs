@@ -12,7 +12,7 @@ use super::uri;
 use crate::archive::beside;
 use crate::classfile::{ClassBuilder, ClassFile, mutf8};
 use crate::lang::analysis::Analysis;
-use crate::lang::index::{ClassText, Member, MemberName, Reference};
+use crate::lang::index::{ClassText, HeaderState, Member, MemberName, Reference};
 use crate::lang::jasmin::Files;
 use crate::lang::{AssembleOptions, Language};
 use crate::limits;
@@ -24,6 +24,8 @@ pub(super) struct Source {
     /// The language that the editor or the file's name gives.
     named_language: Option<Language>,
     text: Text,
+    /// Whether frames are computed after assembly, so that the assembler need not miss them.
+    frames_follow: bool,
     /// Made when it is first needed, so that an edit alone costs little.
     parsed: OnceLock<Parsed>,
 }
@@ -62,7 +64,7 @@ impl Source {
     pub fn new(uri: String, language_id: &str, text: Text) -> Self {
         let by_id = Language::ALL.iter().copied().find(|language| language.name() == language_id);
         let named_language = by_id.or_else(|| Language::of_name(uri.as_bytes()));
-        Self { path: uri::to_path(&uri), uri, named_language, text, parsed: OnceLock::new() }
+        Self { path: uri::to_path(&uri), uri, named_language, text, frames_follow: false, parsed: OnceLock::new() }
     }
 
     /// The source in a file, if that has a source's name and can be read.
@@ -82,6 +84,12 @@ impl Source {
         &mut self.text
     }
 
+    pub fn set_frames_follow(&mut self, frames_follow: bool) {
+        if std::mem::replace(&mut self.frames_follow, frames_follow) != frames_follow {
+            self.parsed.take();
+        }
+    }
+
     /// The source as it would be after these edits. Insertions at one place keep their order.
     pub fn edited(&self, edits: &[Edit]) -> Self {
         let mut sorted = Vec::from_iter(edits);
@@ -93,7 +101,8 @@ impl Source {
             at = at.max(edit.range.end);
         }
         content += self.text.slice(at..usize::MAX);
-        Self::new(self.uri.clone(), self.language().name(), Text::new(content, self.text.unit))
+        let edited = Self::new(self.uri.clone(), self.language().name(), Text::new(content, self.text.unit));
+        Self { frames_follow: self.frames_follow, ..edited }
     }
 
     fn parsed(&self) -> &Parsed {
@@ -102,6 +111,7 @@ impl Source {
             let extension = self.named_language.map_or("", |language| language.extensions()[0]);
             let language = Language::of_source(format!("source.{extension}").as_bytes(), content);
             let mut options = AssembleOptions::new().with_origins();
+            options.frames_follow = self.frames_follow;
             if let Some(path) = self.path.clone() {
                 options.file_name = path.file_name().map(|name| name.to_string_lossy().into_owned());
                 options.files = Some(Files::new(move |attached| beside::read(&path, attached)));
@@ -131,10 +141,15 @@ impl Source {
         self.parsed().analysis.classes.iter().map(|(text, file)| Class { text, file: file.as_ref() })
     }
 
-    /// The classes that have a file, each with its name.
+    pub fn class_names(&self) -> impl Iterator<Item = &str> {
+        self.parsed().names.iter().filter_map(Option::as_deref)
+    }
+
+    /// The classes that other sources can use, each with its name. A guess at a header would mislead those.
     pub fn class_files(&self) -> impl Iterator<Item = (&str, &[u8])> {
         let named = self.parsed().names.iter().zip(self.classes());
-        named.filter_map(|(name, class)| Some((name.as_deref()?, &*class.file?.bytes)))
+        let sound = named.filter(|(_, class)| class.text.header == HeaderState::Sound);
+        sound.filter_map(|(name, class)| Some((name.as_deref()?, &*class.file?.bytes)))
     }
 
     pub fn class_named(&self, name: &str) -> Option<Class<'_>> {

@@ -7,6 +7,7 @@ import { findProgram } from "./program";
 
 const SECTION = "classforge";
 const PATH_SETTING = `${SECTION}.path`;
+const SERVER_SETTINGS = ["classpath", "jdk", "release", "enablePreview", "addExports", "frames", "inlayHints"];
 const LANGUAGES = ["jasm", "jcod", "ccode", "jasmin"];
 
 /** Other schemes, such as the old side of a diff, would report each class twice. */
@@ -19,7 +20,7 @@ let lastChange = Promise.resolve();
 
 function serverSettings(): Record<string, unknown> {
   const configuration = vscode.workspace.getConfiguration(SECTION);
-  return Object.fromEntries(["classpath", "jdk", "release", "inlayHints"].map((key) => [key, configuration.get(key)]));
+  return Object.fromEntries(SERVER_SETTINGS.map((key) => [key, configuration.get(key)]));
 }
 
 async function start(outputChannel: vscode.LogOutputChannel): Promise<void> {

@@ -129,6 +129,36 @@ void test("a setting reaches the server at its start and when it changes", async
   assert.equal(servers().length, 1);
 });
 
+void test("the settings for previews, exports and frames each take away their finding", async (context) => {
+  const editor = newEditor({ release: 21 });
+  editor.settings.path = PROGRAM;
+  await activate(context, editor);
+  const cases: [string, unknown, string, string][] = [
+    ["enablePreview", true, "super class A version 65:65535 { }", "`enablePreview`"],
+    [
+      "addExports",
+      ["java.base/sun.nio.ch=ALL-UNNAMED"],
+      "abstract class B implements sun/nio/ch/DirectBuffer version 52:0 { }",
+      "`addExports`",
+    ],
+    ["frames", "compute", 'class C version 52:0 { static Method f:"()V" { L: goto L; } }', "`frames`"],
+  ];
+  for (const [setting, value, text, advice] of cases) {
+    const uri = Uri.file(join(editor.folder, `${setting}.jasm`));
+    await editor.open(uri, "jasm", text);
+    await untilReported(editor, uri, advice);
+    await editor.configure(setting, value);
+    await until(`${setting} to take effect`, () => editor.messagesOf(uri).length === 0);
+  }
+  assert.deepEqual(editor.errors, []);
+});
+
+void test("the manifest declares the settings that the server's help lists", () => {
+  const listed = /^Settings.*\n((?: {2}.*\n)+)/m.exec(output(["lsp", "--help"]).toString())?.[1] ?? "";
+  const names = [...listed.matchAll(/^ {2}(\w+)/gm)].map(([, name]) => `classforge.${name ?? ""}`);
+  assert.deepEqual(Object.keys(manifest.contributes.configuration.properties), ["classforge.path", ...names]);
+});
+
 void test("a new path or the command replaces the server, and deactivation ends it", async (context) => {
   const editor = newEditor({ path: "./first" });
   const first = writeWrapper(join(editor.folder, "first"));

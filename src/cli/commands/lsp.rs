@@ -10,10 +10,13 @@ use crate::lsp::{self, Ending};
 #[derive(clap::Args)]
 #[command(after_help = "\
 Settings, which the editor sends:
-  classpath   directories, jars and `DIR/*`, relative to the workspace
-  jdk         the JDK's home [default: JAVA_HOME, then `java` on PATH]
-  release     the Java release whose JVM to answer as
-  inlayHints  whether to show the stack after each instruction
+  classpath      directories, jars and `DIR/*`, relative to the workspace
+  jdk            the JDK's home [default: JAVA_HOME, then `java` on PATH]
+  release        the Java release whose JVM to answer as
+  enablePreview  whether classes may use that release's preview features
+  addExports     packages of the JDK to export, each as MODULE/PACKAGE=TARGET
+  frames         `compute` if the build uses `asm --frames compute` [default: keep]
+  inlayHints     whether to show the stack after each instruction
 
 Here the exit status 1 means that the editor left without asking for a shutdown.
 

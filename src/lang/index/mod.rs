@@ -3,6 +3,7 @@
 //! Names and descriptors are modified UTF-8. Every list is in source order.
 
 mod bytes;
+pub(crate) mod stand_in;
 
 use crate::classfile::{Opcode, mutf8};
 use crate::text::Span;
@@ -24,6 +25,17 @@ pub(crate) struct ClassText {
     pub members: Vec<Member>,
     /// Whether an error outside the members has left a class file that is not worth verifying.
     pub is_garbled: bool,
+    pub header: HeaderState,
+}
+
+/// How far the header of a jasm or Jasmin class could be read. What a faulty one lacks has a [`stand_in`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum HeaderState {
+    #[default]
+    Sound,
+    Faulty,
+    /// It is faulty, and the version is among what it lacks.
+    LacksVersion,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -187,7 +199,8 @@ impl ClassText {
         children.sort_by_key(|child| child.span);
         let span = children.iter().map(|child| child.span).fold(span, Span::joined);
         children.iter().map(|child| child.span).chain([span]).for_each(|span| self.fold(source, span));
-        self.outline = OutlineItem { children, ..OutlineItem::new(OutlineKind::Class, &self.name, span, name_span) };
+        let name = if self.name == stand_in::NAME.as_bytes() { &[][..] } else { &self.name };
+        self.outline = OutlineItem { children, ..OutlineItem::new(OutlineKind::Class, name, span, name_span) };
         self.folds.sort_unstable();
         self.folds.dedup();
         self.constant_uses.sort_unstable();

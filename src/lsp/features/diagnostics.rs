@@ -3,12 +3,12 @@
 use lsp_types::DiagnosticSeverity;
 use serde_json::{Value, json};
 
-use super::past_constants;
+use super::judgement::{Judge, Judgement, with_judge};
 use crate::classfile::mutf8;
-use crate::lang::index::{Member, Reference};
+use crate::lang::index::{HeaderState, Member, Reference};
 use crate::limits;
-use crate::link::{LinkReport, Linker};
 use crate::lsp::scope::Scope;
+use crate::lsp::settings;
 use crate::lsp::source::{Class, Source, item_at};
 use crate::text::{Diagnostic, Severity, Span};
 use crate::verify::{Finding, Rule};
@@ -29,27 +29,19 @@ pub(super) fn problems(scope: Scope) -> Vec<Problem> {
     if scope.is_listing {
         return Vec::new();
     }
-    let of_assembler = scope.source.diagnostics().iter().map(|it| Problem { diagnostic: it.clone(), rule: None });
-    let mut problems = Vec::from_iter(of_assembler);
-    let linker = Linker::new(&scope, scope.libraries.options.clone());
-    problems.extend(scope.source.classes().flat_map(|class| findings(scope, &linker, class)));
+    let mut problems = Vec::from_iter(scope.source.diagnostics().iter().map(Problem::of_assembler));
+    with_judge(scope, |judge| problems.extend(scope.source.classes().flat_map(|class| findings(judge, class))));
     problems.sort_by_key(|problem| std::cmp::Reverse(problem.diagnostic.severity));
     problems.truncate(limits::MESSAGES_PER_SOURCE);
     problems.sort_by_key(|problem| problem.diagnostic.span.range().start);
     problems
 }
 
-fn findings(scope: Scope, linker: &Linker, class: Class) -> Vec<Problem> {
+fn findings(judge: &Judge, class: Class) -> Vec<Problem> {
     let Some(file) = class.file.filter(|_| !class.text.is_garbled) else { return Vec::new() };
-    let LinkReport { mut verified, mut problems, .. } = linker.check(&file.bytes);
-    // The linker takes the class path for complete, which an editor's need not be.
-    if !verified.missing.is_empty() {
-        verified = scope.verifier().verify(&file.bytes);
-        problems.clear();
-    }
-    let verified = past_constants::completed(&scope.verifier(), &file.bytes, verified);
+    let Judgement { findings, missing, unlinked } = judge.judge(&file.bytes, class.text.header);
     let faulty = Vec::from_iter(class.text.members.iter().filter(|member| member.is_faulty));
-    let mut missing = verified.missing.iter();
+    let mut missing = missing.iter();
     let of_verifier = |finding: &Finding| {
         let span = finding.span_in(file);
         if finding.rule == Rule::MISSING_CLASS && finding.method.is_none() {
@@ -61,23 +53,24 @@ fn findings(scope: Scope, linker: &Linker, class: Class) -> Vec<Problem> {
         let is_in_faulty = faulty.iter().any(|member| is_about(finding, member) || member.span.contains(span));
         (!is_in_faulty).then(|| Problem::of(finding, span))
     };
-    let unlinked = problems.iter().filter(|it| it.set_apart().is_none()).take(limits::MESSAGES_PER_SOURCE);
-    let unlinked = unlinked.filter_map(|problem| {
-        let finding = problem.to_finding();
+    // A faulty header may have lost an interface, with the members that the class inherits from it.
+    let is_header_faulty = class.text.header != HeaderState::Sound;
+    let unlinked = unlinked.iter().filter_map(|finding| {
         let origin = finding.span_in(file);
         let reference = operand(class, origin, finding.rule);
         let is_to_faulty = |it: &Reference| {
-            it.class == class.text.name && faulty.iter().any(|own| it.member.as_ref() == Some(&own.name))
+            let is_faulty = is_header_faulty || faulty.iter().any(|own| it.member.as_ref() == Some(&own.name));
+            it.class == class.text.name && is_faulty
         };
-        if reference.map_or(!faulty.is_empty(), is_to_faulty) {
+        if reference.map_or(is_header_faulty || !faulty.is_empty(), is_to_faulty) {
             return None;
         }
-        let mut problem = Problem::of(&finding, reference.map_or(origin, |reference| reference.span));
+        let mut problem = Problem::of(finding, reference.map_or(origin, |reference| reference.span));
         // The class is still sound, and a test may want just this failure.
         problem.diagnostic.severity = Severity::Warning;
         Some(problem)
     });
-    verified.findings.iter().filter_map(of_verifier).chain(unlinked).collect()
+    findings.iter().filter_map(of_verifier).chain(unlinked).collect()
 }
 
 /// The part of an instruction's operand that does not link.
@@ -94,12 +87,19 @@ fn is_about(finding: &Finding, member: &Member) -> bool {
 }
 
 impl Problem {
+    fn of_assembler(diagnostic: &Diagnostic) -> Self {
+        let mut diagnostic = diagnostic.clone();
+        if let Some(help) = diagnostic.help.as_mut().filter(|help| help.contains("--frames compute")) {
+            help.push_str("\nif your build does that, set `frames` to `compute` in the settings");
+        }
+        Self { diagnostic, rule: None }
+    }
+
     fn of(finding: &Finding, span: Span) -> Self {
         let mut diagnostic = finding.to_diagnostic(span);
         // The rule has a place of its own in the protocol, and the commands' flags are settings here.
-        diagnostic.message.clone_from(&finding.message);
-        diagnostic.help =
-            diagnostic.help.map(|help| help.replace("--classpath or --jdk", "the setting `classpath` or `jdk`"));
+        diagnostic.message = settings::in_place_of_flags(&finding.message);
+        diagnostic.help = diagnostic.help.as_deref().map(settings::in_place_of_flags);
         Self { diagnostic, rule: Some(finding.rule) }
     }
 

@@ -24,7 +24,9 @@ const TYPING_GAP: Duration = Duration::from_millis(150);
 impl Server {
     pub(super) fn open(&mut self, uri: String, params: &Value) -> Answer<()> {
         let text = Text::new(parameter(params, "/textDocument/text")?, self.abilities.unit);
-        let source = Source::new(uri.clone(), params["textDocument"]["languageId"].as_str().unwrap_or_default(), text);
+        let language_id = params["textDocument"]["languageId"].as_str().unwrap_or_default();
+        let mut source = Source::new(uri.clone(), language_id, text);
+        source.set_frames_follow(self.settings.computes_frames);
         let is_listing = source.path.as_deref().is_some_and(cache::holds);
         let version = parameter(params, "/textDocument/version")?;
         self.documents.insert(uri.clone(), Document { source, version, is_listing });

@@ -147,10 +147,19 @@ impl Server {
     }
 
     fn scope(&self, uri: &str) -> Option<Scope<'_>> {
-        let Self { documents, workspace, libraries, abilities, .. } = self;
+        let Self { documents, workspace, libraries, abilities, settings, .. } = self;
         let Document { source, is_listing, .. } = documents.get(uri)?;
         let view = libraries.application.view();
-        Some(Scope { source, is_listing: *is_listing, documents, workspace, libraries, view, abilities: *abilities })
+        Some(Scope {
+            source,
+            is_listing: *is_listing,
+            documents,
+            workspace,
+            libraries,
+            view,
+            abilities: *abilities,
+            computes_frames: settings.computes_frames,
+        })
     }
 
     fn answer(&mut self, method: &str, params: &Value) -> Answer {
@@ -265,6 +274,7 @@ impl Server {
             [&self.first_options, &self.configuration].into_iter().flat_map(|it| settings.update(it, &root)),
         );
         self.libraries = Libraries::open(&settings);
+        self.documents.values_mut().for_each(|document| document.source.set_frames_follow(settings.computes_frames));
         self.settings = settings;
         // The settings are not complete before the client has answered.
         if self.awaited.is_none() {

@@ -80,8 +80,11 @@ pub(in crate::lsp) fn within(scope: Scope, selection: &Range<usize>) -> Vec<Fix>
     let methods = Method::all(scope.source).filter(|method| overlaps(method.member.span, selection));
     if let Some(method) = methods.min_by_key(|method| !problems.iter().any(|problem| method.has(problem))) {
         fixes.extend(calls::fix(scope, method, &lines, &problems));
-        fixes.extend(maxima::fixes(method, &lines, &problems));
-        fixes.extend(frames::fix(scope, method, &problems));
+        // Such a build would replace what these write.
+        if !scope.computes_frames {
+            fixes.extend(maxima::fixes(method, &lines, &problems));
+            fixes.extend(frames::fix(scope, method, &problems));
+        }
     }
     fixes
 }

@@ -1,4 +1,4 @@
-//! The findings that a faulty constant hides, since the verifier stops at it as a JVM does.
+//! Blanks for a faulty constant.
 //!
 //! The constant, and each one that is built on it, gives way to a text of the same size. So all else keeps its index
 //! and its offset, and the class can be verified again.
@@ -6,42 +6,24 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
-use crate::classfile::{ClassFile, Constant, Pool};
-use crate::limits;
-use crate::text::Severity;
+use crate::classfile::{Constant, Pool};
+use crate::verify::Finding;
 use crate::verify::format::Places;
-use crate::verify::{Finding, Report, Verifier};
 
-/// Adds to the report on `bytes` the other faulty constants, and the findings that owe nothing to any of them.
-pub(super) fn completed(verifier: &Verifier, bytes: &[u8], mut report: Report) -> Report {
-    let pool_fault = |report: &Report, pool: &Range<usize>| {
-        let first = report.findings.first().filter(|finding| finding.severity == Severity::Error);
-        first.filter(|finding| pool.contains(&finding.file_offset)).cloned()
-    };
-    if report.findings.is_empty() {
-        return report;
-    }
-    let (class, _) = ClassFile::salvage(bytes);
-    let pool = Places::FIRST_CONSTANT..Places::FIRST_CONSTANT + class.pool.bytes.len();
-    let places = places(&class.pool);
-    let mut mended = bytes.to_vec();
-    let mut blanked = BTreeSet::new();
-    let mut faults = Vec::new();
-    while faults.len() < limits::MESSAGES_PER_SOURCE
-        && let Some(fault) = pool_fault(&report, &pool)
-        && let Some((&faulty, _)) = places.iter().find(|(_, place)| place.contains(&fault.file_offset))
-        && !blanked.contains(&faulty)
-    {
-        for index in with_dependents(&class.pool, faulty) {
-            blank(&mut mended[places[&index].clone()]);
-            blanked.insert(index);
-        }
-        faults.push(fault);
-        report = verifier.verify(&mended);
-    }
-    report.findings.retain(|finding| !named_constants(finding).any(|index| blanked.contains(&index)));
-    report.findings.splice(..0, faults);
-    report
+/// What takes the place of one constant.
+pub(super) struct Blank {
+    pub index: u16,
+    pub offset: usize,
+    pub bytes: Vec<u8>,
+}
+
+/// Those for the constant at this offset of the file, if one is there, and then for the constants built on it.
+pub(super) fn blanks_for(pool: &Pool, offset: usize) -> Vec<Blank> {
+    let places = places(pool);
+    let Some((&faulty, _)) = places.iter().find(|(_, place)| place.contains(&offset)) else { return Vec::new() };
+    let dependents = with_dependents(pool, faulty).into_iter().filter(|&index| index != faulty);
+    let blank = |index| Blank { index, offset: places[&index].start, bytes: text_of_size(places[&index].len()) };
+    [faulty].into_iter().chain(dependents).map(blank).collect()
 }
 
 /// Where each constant stands in the file.
@@ -87,16 +69,16 @@ fn parts(constant: Constant) -> [Option<u16>; 2] {
     }
 }
 
-fn blank(constant: &mut [u8]) {
+fn text_of_size(size: usize) -> Vec<u8> {
     /// The tag and the length of a text.
     const HEAD: usize = 1 + size_of::<u16>();
     let mut text = Vec::new();
-    Constant::Utf8(&vec![b'_'; constant.len() - HEAD]).write(&mut text);
-    constant.copy_from_slice(&text);
+    Constant::Utf8(&vec![b'_'; size - HEAD]).write(&mut text);
+    text
 }
 
 /// Whatever meets a constant of the wrong kind names it as `#n`.
-fn named_constants(finding: &Finding) -> impl Iterator<Item = u16> {
+pub(super) fn named_by(finding: &Finding) -> impl Iterator<Item = u16> {
     let numbers = finding.message.split('#').skip(1);
     numbers.filter_map(|rest| rest.split(|character: char| !character.is_ascii_digit()).next()?.parse().ok())
 }
