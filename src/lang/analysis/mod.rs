@@ -17,7 +17,7 @@ use crate::text::{AssembledClass, Diagnostic};
 pub(crate) struct Analysis {
     /// What the assembler reports.
     pub diagnostics: Vec<Diagnostic>,
-    /// Each class whose header could be read, with its file if one could be made. That file has its origins, and is
+    /// Each class, with its file if one could be made. That file has its origins, and is
     /// made in spite of errors: see [`Member::is_faulty`](super::index::Member::is_faulty) and
     /// [`ClassText::is_garbled`].
     pub classes: Vec<(ClassText, Option<AssembledClass>)>,

@@ -32,7 +32,6 @@ pub(super) fn index(
     }
     let mut text = indexer.text;
     text.name = tree.name.text.to_vec();
-    text.is_garbled = tree.name.text.is_empty() || tree.superclass.is_none();
     text.finish(source, Span::new(0, source.len()), tree.name.span);
     text.number_sound_members();
     if let Some(file) = file {
@@ -68,7 +67,8 @@ struct CodeIndex<'t> {
 
 impl Indexer<'_> {
     fn class(&mut self, name: &Name) {
-        if !name.text.is_empty() {
+        // A stand-in has no place in the text.
+        if !name.text.is_empty() && !name.span.range().is_empty() {
             self.text.references.push(index::Reference { span: name.span, class: name.text.to_vec(), member: None });
         }
     }

@@ -17,6 +17,7 @@
 
 // `lexer` and `parse` make the tree of `syntax`, and know nothing of `emit`, which uses only the public builder.
 mod emit;
+mod header_guess;
 mod indexer;
 mod lexer;
 mod number;
@@ -25,7 +26,7 @@ mod parse;
 mod recognise;
 mod syntax;
 
-use super::index::ClassText;
+use super::index::{ClassText, HeaderState};
 use crate::text::messages::Messages;
 use crate::text::{Assembly, Span};
 
@@ -44,7 +45,7 @@ pub(super) fn read(source: &[u8], options: &AssembleOptions, index: Option<&mut 
         return refusal;
     }
     let mut messages = Messages::new(options.compatibility);
-    let tree = parse::parse(source, &mut messages);
+    let mut tree = parse::parse(source, &mut messages);
     let mut class = emit::emit(&tree, |_| false, options, &mut messages);
     let errors: Vec<_> = messages.error_spans().collect();
     let mut diagnostics = messages.into_sorted();
@@ -53,8 +54,12 @@ pub(super) fn read(source: &[u8], options: &AssembleOptions, index: Option<&mut 
     }
     if let Some(index) = index {
         let is_faulty = |part: Span| errors.iter().any(|&error| part.contains(error));
+        let header = match class {
+            Some(_) => HeaderState::Sound,
+            None => header_guess::complete(source, &mut tree, &errors),
+        };
         class = class.or_else(|| emit::emit(&tree, is_faulty, options, &mut Messages::new(options.compatibility)));
-        index.push(indexer::index(source, &tree, class.as_ref(), is_faulty));
+        index.push(ClassText { header, ..indexer::index(source, &tree, class.as_ref(), is_faulty) });
     }
     Assembly { classes: class.into_iter().collect(), diagnostics }
 }

@@ -13,6 +13,7 @@ use crate::classfile::spec::flags::{FLAGS, Owner};
 use crate::classfile::spec::schema::Place;
 use crate::classfile::write::encode::Encode;
 use crate::classfile::{self, AttributeKind, ClassIndex, InnerClass, InnerClassFlags, NameAndTypeIndex, Utf8Index};
+use crate::lang::index::HeaderState;
 use crate::lang::jasm::lexer::{Kind, Token};
 use crate::lang::jasm::syntax;
 use crate::text::Span;
@@ -46,6 +47,8 @@ pub(super) struct Class {
     pub magic: Option<u32>,
     pub pool_count: Option<u16>,
     pub rest: Option<Rest>,
+    /// Only an editor reads on after a faulty header.
+    pub header: HeaderState,
 }
 
 const STATEMENTS: [&str; 7] =

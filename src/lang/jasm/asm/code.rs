@@ -34,7 +34,7 @@ pub(super) struct Body<'s> {
     /// Annotations are read again at the end, when their labels are known.
     annotations: Vec<Position>,
     attributes: AttributeSet,
-    hinted_at_frames: bool,
+    pub hinted_at_frames: bool,
 }
 
 impl Body<'_> {

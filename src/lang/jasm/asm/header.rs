@@ -17,6 +17,8 @@ use crate::text::{Diagnostic, Severity, Span};
 /// The version that `value` and `identity` imply in AsmTools. It is older than the JVM's value classes.
 const VALUE_CLASS_VERSION: Version = Version::new(Version::JAVA_25.major, Version::PREVIEW_MINOR);
 
+pub(super) const CLASS_CLAUSES: [&str; 3] = ["extends", "implements", "version"];
+
 impl Parser<'_> {
     /// Whether the current word is the class's name, to judge by what follows it.
     fn at_class_name(&self) -> bool {
@@ -36,15 +38,25 @@ impl Parser<'_> {
     pub fn header(&mut self, class: &mut Class, package_version: Option<Version>) -> Parsed {
         let mut modifiers = Modifiers::default();
         self.modifiers(Owner::Module, &mut modifiers, Self::at_class_name)?;
-        let is_module = self.word() == b"module" && !self.at_class_name();
-        if is_module {
+        if self.word() == b"module" && !self.at_class_name() {
             self.module_header(class, std::mem::take(&mut modifiers))?;
         } else {
             self.class_name(class, &mut modifiers)?;
         }
+        self.begin_clauses(class);
+        let stated = self.header_clauses(class)?;
+        self.end_header(class, modifiers, stated.or(package_version));
+        Ok(())
+    }
+
+    pub fn begin_clauses(&mut self, class: &Class) {
         self.this_class = self.hindsight.this_class.unwrap_or(class.named);
         self.is_this_class_used = false;
-        let stated = self.header_clauses(class)?;
+    }
+
+    /// Settles the version and the flags. `stated` is the version of the class, or else of its package.
+    pub fn end_header(&mut self, class: &mut Class, modifiers: Modifiers, stated: Option<Version>) {
+        let is_module = class.module.is_some();
         let implied = if is_module {
             Version::new(AttributeKind::Module.since(), 0)
         } else if modifiers.value_kind {
@@ -52,8 +64,8 @@ impl Parser<'_> {
         } else {
             DEFAULT_VERSION
         };
-        self.settle_version(stated.or(package_version), implied);
-        if modifiers.value_kind && stated.or(package_version).is_none() && self.version == VALUE_CLASS_VERSION {
+        self.settle_version(stated, implied);
+        if modifiers.value_kind && stated.is_none() && self.version == VALUE_CLASS_VERSION {
             self.note_implied_preview(class.span);
         }
         self.check_flags(Owner::Class, modifiers);
@@ -62,7 +74,6 @@ impl Parser<'_> {
             let annotation = self.implied_class(b"java/lang/annotation/Annotation", class.span);
             class.interfaces.entry().put_index(annotation);
         }
-        Ok(())
     }
 
     fn note_implied_preview(&mut self, name: Span) {
@@ -80,7 +91,7 @@ impl Parser<'_> {
         self.version = self.options.forced_version.map_or(version, |forced| forced.apply(version));
     }
 
-    fn module_header(&mut self, class: &mut Class, modifiers: Modifiers) -> Parsed {
+    pub fn module_header(&mut self, class: &mut Class, modifiers: Modifiers) -> Parsed {
         let keyword = self.bump();
         self.check_flags(Owner::Module, modifiers);
         class.module = Some(self.module_head(modifiers.as_flags())?);
@@ -102,11 +113,16 @@ impl Parser<'_> {
         if !has_keyword && modifiers.bits & flags::INTERFACE != 0 {
             modifiers.bits |= flags::ABSTRACT;
         }
-        let start = self.token;
         if !has_keyword && self.at(Kind::Word) && !self.at_class_name() {
             let flags = Owner::Class.flags().map(|flag| flag.word);
             return Err(self.expected_one_of("`class`, `interface` or `module`", flags.chain(["class"])));
         }
+        self.declared_name(class)
+    }
+
+    /// Reads the name in a header, with the file's extension if one follows.
+    pub fn declared_name(&mut self, class: &mut Class) -> Parsed {
+        let start = self.token;
         class.named = match start.kind {
             Kind::Index => self.literal_index()?,
             _ => {
@@ -153,7 +169,7 @@ impl Parser<'_> {
             } else if self.at(Kind::Open) {
                 return Ok(version);
             } else if !self.eat(Kind::Semicolon) {
-                return Err(self.expected_one_of("`{`", ["extends", "implements", "version"]));
+                return Err(self.expected_one_of("`{`", CLASS_CLAUSES));
             }
         }
     }

@@ -236,6 +236,7 @@ impl<'s> Parser<'s> {
         let name = [self.this_class, class.named].into_iter().find_map(|id| self.symbols.class_name(id));
         let mut text = draft.resolve(self.source, &self.symbols);
         text.name = name.unwrap_or_default().to_vec();
+        text.header = class.header;
         text.finish(self.source, span.to(class.span), class.span);
         indexer.classes.push(text);
     }

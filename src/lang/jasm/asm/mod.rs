@@ -17,6 +17,7 @@ mod frame_writer;
 mod frames;
 mod handlers;
 mod header;
+mod header_guess;
 mod indexer;
 mod instruction;
 mod labels;
@@ -53,7 +54,7 @@ use crate::classfile::spec::constant::Tag;
 use crate::classfile::spec::flags::Owner;
 use crate::classfile::write::chunk;
 use crate::classfile::{Version, mutf8};
-use crate::lang::index::ClassText;
+use crate::lang::index::{ClassText, HeaderState};
 use crate::text::{AssembledClass, Assembly, Diagnostic, Span};
 
 type Chunk = chunk::Chunk<Id, Span>;
@@ -208,14 +209,10 @@ impl<'s> Parser<'s> {
     fn read_unit(&mut self, file: &mut File, body: &mut Body<'s>) -> Parsed<Option<Class>> {
         let mut class = Class::default();
         let start = self.token;
+        let position = self.position();
         self.begin_class_notes();
-        loop {
-            self.annotations(&mut class.attributes)?;
-            if !self.file_statement(file, &mut class)? {
-                break;
-            }
-        }
-        if self.at(Kind::End) && file.package.is_some() {
+        let mut head = self.before_header(file, &mut class);
+        if head.is_ok() && self.at(Kind::End) && file.package.is_some() {
             let named_so = self.options.file_name.as_ref().is_some_and(|name| name.starts_with("package-info."));
             if class.attributes.len() == 0 && file.package_version.is_none() && !named_so {
                 return Ok(None);
@@ -224,15 +221,29 @@ impl<'s> Parser<'s> {
             self.end_class_notes(start, &class);
             return Ok(Some(class));
         }
-        self.header(&mut class, file.package_version)?;
-        let open = self.bump();
+        head = head.and_then(|()| self.header(&mut class, file.package_version));
+        let open = match head {
+            Ok(()) => self.bump(),
+            Err(error) => self.recover_header(error, position, file.package_version, &mut class)?,
+        };
         body.begin_class();
+        // Whether frames are needed depends on the version.
+        body.hinted_at_frames |= class.header == HeaderState::LacksVersion;
         self.memo.forget_constants();
         class.fields.chunk = self.new_chunk();
         class.methods.chunk = self.new_chunk();
         self.class_block(open, &mut class, body);
         self.end_class_notes(start, &class);
         Ok(Some(class))
+    }
+
+    fn before_header(&mut self, file: &mut File, class: &mut Class) -> Parsed {
+        loop {
+            self.annotations(&mut class.attributes)?;
+            if !self.file_statement(file, class)? {
+                return Ok(());
+            }
+        }
     }
 
     /// Reads `file`, `classfile` or `package`, if one stands here.

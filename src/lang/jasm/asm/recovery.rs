@@ -149,8 +149,9 @@ impl<'s> Parser<'s> {
         if block == Block::Class {
             self.end_statement_note();
         }
+        let was_opened = block != Block::Class || open.kind == Kind::Open;
         // An earlier error may have taken the brace with it.
-        if !self.eat(Kind::Close) && self.messages.errors() == errors {
+        if !self.eat(Kind::Close) && self.messages.errors() == errors && was_opened {
             self.report(messages::unclosed_brace(self.source, brace, brace, self.after_previous()));
         }
     }

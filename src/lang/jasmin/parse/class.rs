@@ -7,7 +7,7 @@ use crate::lang::jasmin::syntax::{Attribute, Field, InnerClass, Member, Name, Sp
 use crate::text::{Diagnostic, Span, diagnostic};
 
 /// Jasmin takes each of these words on a class, a field or a method alike.
-pub(super) const FLAGS: &[(&str, u16)] = &[
+pub(in crate::lang::jasmin) const FLAGS: &[(&str, u16)] = &[
     ("public", MethodFlags::PUBLIC.0),
     ("private", MethodFlags::PRIVATE.0),
     ("protected", MethodFlags::PROTECTED.0),

@@ -15,6 +15,8 @@ use crate::classfile::Version;
 use crate::text::messages::{self, Messages};
 use crate::text::{Diagnostic, Span, scan};
 
+pub(super) use class::FLAGS;
+
 type Parsed<T = ()> = Result<T, Box<Diagnostic>>;
 
 pub(super) fn parse<'s>(source: &'s [u8], messages: &mut Messages) -> Class<'s> {
