@@ -309,6 +309,17 @@ impl Editor {
         self.ask("hover")["contents"]["value"].as_str().unwrap_or_default().into()
     }
 
+    /// The lines that have a hint, with it.
+    #[track_caller]
+    pub fn hinted(&mut self) -> Vec<String> {
+        let hints = self.ask_with("inlayHint", json!({ "range": self.buffer.range(&(0..self.buffer.text.len())) }));
+        let shown = |hint: &Value| {
+            let line = self.buffer.marked(&json!({ "start": hint["position"], "end": hint["position"] }));
+            line.replace("«»", &format!(" {}", hint["label"].as_str().unwrap()))
+        };
+        items(&hints).iter().map(shown).collect()
+    }
+
     /// Each location as its marked line, after the name of its file if that is another.
     #[track_caller]
     pub fn shown(&self, locations: &Value) -> Vec<String> {

@@ -10,3 +10,4 @@ mod protocol;
 mod reading;
 mod replay;
 mod settings;
+mod unfinished;

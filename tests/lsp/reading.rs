@@ -119,28 +119,18 @@ fn text_from_a_class_is_not_taken_for_markdown() {
     assert!(editor.hover().starts_with("````text\n#1 = String \"```<b>ü\"\n````\n"));
 }
 
-/// The lines that have a hint, with it.
-fn hinted(editor: &mut Editor) -> Vec<String> {
-    let hints = editor.ask_with("inlayHint", json!({ "range": editor.buffer.range(&(0..editor.buffer.text.len())) }));
-    let shown = |hint: &Value| {
-        let line = editor.buffer.marked(&json!({ "start": hint["position"], "end": hint["position"] }));
-        line.replace("«»", &format!(" {}", hint["label"].as_str().unwrap()))
-    };
-    items(&hints).iter().map(shown).collect()
-}
-
 #[test]
 fn hints_show_the_stack_after_each_instruction() {
     let mut editor = Editor::with("A.j", &jasmin("ldc \"a\" ; text\niload_0\ngoto End\nnop\nEnd:\nireturn"));
-    assert_eq!(hinted(&mut editor), ["ldc \"a\" [String] ; text", "iload_0 [String, int]", "goto End [String, int]"]);
+    assert_eq!(editor.hinted(), ["ldc \"a\" [String] ; text", "iload_0 [String, int]", "goto End [String, int]"]);
     editor.open("A.jasm", &jasm("dconst_0;\npop2;\n|iload_0;\nireturn;"));
-    assert_eq!(hinted(&mut editor), ["dconst_0; [double]", "pop2; []", "iload_0; [int]"]);
+    assert_eq!(editor.hinted(), ["dconst_0; [double]", "pop2; []", "iload_0; [int]"]);
     assert_eq!(items(&editor.ask("inlayHint")).len(), 1);
 
     editor
         .client
         .notify("workspace/didChangeConfiguration", json!({ "settings": { "classforge": { "inlayHints": false } } }));
-    assert_eq!(hinted(&mut editor), [""; 0]);
+    assert_eq!(editor.hinted(), [""; 0]);
 }
 
 #[test]
@@ -158,7 +148,7 @@ fn a_faulty_method_does_not_blind_the_server_to_the_others() {
             "{problems:?}"
         );
         assert!(editor.hover().contains("stack  [float]"));
-        assert_eq!(hinted(&mut editor).len(), 1);
+        assert_eq!(editor.hinted().len(), 1);
         assert_eq!(items(&editor.ask("documentSymbol")[0]["children"]).len(), 2);
     }
 }
@@ -175,6 +165,6 @@ fn the_method_being_typed_has_types_up_to_its_first_error() {
     ] {
         editor.open(name, &source);
         assert!(editor.hover().contains("stack  [float]"), "{source}");
-        assert!(hinted(&mut editor).last().unwrap().replace(';', "") == "fneg [float]", "{source}");
+        assert!(editor.hinted().last().unwrap().replace(';', "") == "fneg [float]", "{source}");
     }
 }

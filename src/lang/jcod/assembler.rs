@@ -2,6 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
+use super::braces::Slip;
+use super::mending::Mending;
 use super::structure::{ATTRIBUTE, COMPONENT, Measure};
 use super::{AssembleOptions, keywords};
 use crate::classfile::mutf8;
@@ -12,22 +14,7 @@ use crate::text::print::displayable;
 use crate::text::{AssembledClass, Assembly, Diagnostic, Span, scan};
 
 pub(super) fn assemble(source: &[u8], options: &AssembleOptions, mut index: Option<&mut Vec<ClassText>>) -> Assembly {
-    let mut assembler = Assembler {
-        source,
-        at: 0,
-        out: Vec::new(),
-        origins: options.origins.then(Vec::new),
-        messages: Messages::new(options.compatibility),
-        room: limits::OUTPUT_SIZE,
-        unit_count: 0,
-        unit_start: 0,
-        errors_before_unit: 0,
-        depth: 0,
-        attribute: None,
-        debug_names: None,
-        unjoined_until: 0,
-        text: index.is_some().then(Box::default),
-    };
+    let mut assembler = Assembler::new(source, options, index.is_some());
     let mut classes = Vec::new();
     let mut unsound = Vec::new();
     while assembler.next_unit() {
@@ -36,7 +23,13 @@ pub(super) fn assemble(source: &[u8], options: &AssembleOptions, mut index: Opti
         if !is_whole {
             assembler.skip_to_header();
         }
-        if let Ok((path, span)) = header {
+        if let Some(index) = &mut index
+            && let Some((text, class)) = assembler.mended_unit(is_whole, options)
+        {
+            index.push(text);
+            assembler.room = assembler.room.saturating_sub(class.bytes.len());
+            unsound.push(class);
+        } else if let Ok((path, span)) = header {
             let class = assembler.end_unit(path, span);
             if let Some(index) = &mut index {
                 index.push(assembler.index_of(&class, is_whole));
@@ -85,9 +78,9 @@ pub(super) struct Assembler<'a> {
     /// How many more bytes the source may write.
     room: usize,
     unit_count: usize,
-    unit_start: usize,
+    pub unit_start: usize,
     errors_before_unit: usize,
-    depth: usize,
+    pub depth: usize,
     /// The name index of the innermost open `Attr`.
     pub attribute: Option<u16>,
     /// The indices at which the unit's pool has `SourceDebugExtension`, once that has been asked.
@@ -96,9 +89,30 @@ pub(super) struct Assembler<'a> {
     pub unjoined_until: usize,
     /// The index of the unit, if one is asked for.
     pub text: Option<Box<ClassText>>,
+    pub mending: Mending<'a>,
 }
 
 impl<'a> Assembler<'a> {
+    pub fn new(source: &'a [u8], options: &AssembleOptions, is_indexed: bool) -> Self {
+        Self {
+            source,
+            at: 0,
+            out: Vec::new(),
+            origins: options.origins.then(Vec::new),
+            messages: Messages::new(options.compatibility),
+            room: limits::OUTPUT_SIZE,
+            unit_count: 0,
+            unit_start: 0,
+            errors_before_unit: 0,
+            depth: 0,
+            attribute: None,
+            debug_names: None,
+            unjoined_until: 0,
+            text: is_indexed.then(Box::default),
+            mending: Mending::default(),
+        }
+    }
+
     /// Moves to the next token and returns its first byte.
     #[inline]
     pub fn peek(&mut self) -> Option<u8> {
@@ -165,7 +179,7 @@ impl<'a> Assembler<'a> {
 
     /// Moves on to a line that starts with a unit's header.
     #[cold]
-    fn skip_to_header(&mut self) {
+    pub fn skip_to_header(&mut self) {
         while self.at < self.source.len() && (self.at == self.unit_start || !self.at_header()) {
             let rest = &self.source[self.at..];
             self.at += memchr::memchr2(b'\n', b'\r', rest).map_or(rest.len(), |newline| newline + 1);
@@ -189,7 +203,7 @@ impl<'a> Assembler<'a> {
     }
 
     /// Reads the header.
-    fn begin_unit(&mut self) -> Step<(String, Span)> {
+    pub fn begin_unit(&mut self) -> Step<(String, Span)> {
         self.unit_start = self.at;
         self.errors_before_unit = self.messages.errors();
         self.depth = 0;
@@ -201,7 +215,7 @@ impl<'a> Assembler<'a> {
         self.header().map_err(|error| self.abandon(error))
     }
 
-    fn end_unit(&mut self, path: String, span: Span) -> AssembledClass {
+    pub fn end_unit(&mut self, path: String, span: Span) -> AssembledClass {
         self.room = self.room.saturating_sub(self.out.len());
         let mut bytes = std::mem::take(&mut self.out);
         // A source may hold thousands of small units, which must not each keep the first guess.
@@ -213,7 +227,7 @@ impl<'a> Assembler<'a> {
     }
 
     /// The index of the unit that has just been read, or abandoned.
-    fn index_of(&mut self, class: &AssembledClass, is_whole: bool) -> ClassText {
+    pub fn index_of(&mut self, class: &AssembledClass, is_whole: bool) -> ClassText {
         let mut text = self.text.as_deref_mut().map(std::mem::take).unwrap_or_default();
         let read = self.source[..self.at].trim_ascii_end().len();
         let span = Span::new(self.unit_start, text.folds.last().filter(|_| is_whole).map_or(read, |it| it.range().end));
@@ -278,7 +292,13 @@ impl<'a> Assembler<'a> {
         let mut records = 0;
         let mut in_record = false;
         loop {
-            let Some(first) = self.peek() else { return Err(self.unclosed(open)) };
+            let Some(first) = self.peek() else {
+                match self.take_slip() {
+                    Some(Slip::Surplus) => continue,
+                    Some(Slip::Missing) => return Ok(self.end_unclosed_block(open, records + usize::from(in_record))),
+                    None => return Err(self.unclosed(open)),
+                }
+            };
             match first {
                 b';' => {
                     self.at += 1;
@@ -311,10 +331,11 @@ impl<'a> Assembler<'a> {
             }
         }
         self.at += 1;
-        self.depth -= 1;
         if let Some(text) = &mut self.text {
             text.block(self.source, open, self.at);
+            records += self.mending.uncounted_records(self.depth);
         }
+        self.depth -= 1;
         Ok(records + usize::from(in_record))
     }
 

@@ -13,8 +13,10 @@
 //! ```
 
 mod assembler;
+mod braces;
 mod keywords;
 mod literal;
+mod mending;
 mod printer;
 mod structure;
 
