@@ -34,6 +34,25 @@ pub(crate) struct Vocabulary {
     pub mnemonics: Vec<(&'static str, Opcode)>,
     /// What stands within a statement: the tags of constants, and the types of arrays, frames and their items.
     pub operands: Vec<&'static str>,
+    /// What begins a clause in the header of a class, and in that of a method.
+    pub class_clauses: &'static [&'static str],
+    pub method_clauses: &'static [&'static str],
+    /// The words that one of a few others must follow, each with those.
+    pub choices: Vec<(&'static str, Vec<&'static str>)>,
+    /// The words that a class follows, or a list of them.
+    pub before_class: &'static [&'static str],
+    /// The tags of a class constant.
+    pub class_tags: Vec<&'static str>,
+    pub before_label: &'static [&'static str],
+    /// The words that declare a field, and those that declare a method. In jasm they are also the tags of references.
+    pub field_words: Vec<&'static str>,
+    pub method_words: Vec<&'static str>,
+}
+
+impl Vocabulary {
+    pub fn is_member_word(&self, word: &str) -> bool {
+        self.field_words.contains(&word) || self.method_words.contains(&word)
+    }
 }
 
 impl Language {

@@ -1,7 +1,9 @@
+use std::collections::BTreeSet;
+
 use super::*;
 use crate::classfile::ClassFile;
 use crate::lang::index::{Member, NameKind, OutlineItem};
-use crate::text::Span;
+use crate::text::{Severity, Span};
 
 const JASM: &str = r#"package p;
 class A extends Base version 49:0 {
@@ -208,6 +210,47 @@ fn the_offered_words_are_known_to_the_parsers() {
         assert!(!member(&text, name).is_faulty);
     }
     assert_eq!(Language::Jasm.descriptor_spelling(b"I"), "\"I\"");
+}
+
+/// A source without errors in which each word that a class follows has `a/B`, and each that a label follows has `L`.
+fn with_every_leading_word(language: Language) -> &'static str {
+    if language == Language::Jasmin {
+        return ".class A\n.super a/B\n.implements a/B\n.inner class inner a/B outer a/B\n.field f I\n.end field
+            .method m()V\n.annotation visible La/C;\n.end annotation\n.limit stack 1\n.limit locals 1\n.throws a/B
+            .catch a/B from L to L using L\n.stack\noffset L\nlocals Object a/B\nstack Uninitialized L\n.end stack
+            L: return\n.end method";
+    }
+    r#"class A extends a/B implements a/B {
+        super_class a/B; NestHost a/B; NestMembers a/B; PermittedSubclasses a/B; EnclosingMethod a/B;
+        Method m:"()V" throws a/B {
+            L: ldc class a/B; ldc Class a/B;
+            stack_frame_type stack1; stack_map at L; return;
+        }
+    }"#
+}
+
+#[test]
+fn what_is_offered_after_a_word_is_what_the_parsers_read_there() {
+    for language in [Language::Jasm, Language::Jasmin] {
+        let source = with_every_leading_word(language);
+        let Analysis { diagnostics, classes } = analyse(language, source);
+        assert!(diagnostics.iter().all(|it| it.severity != Severity::Error), "{diagnostics:?}");
+        let (text, _) = &classes[0];
+        let word_before = |span: Span| source[..span.range().start].split_whitespace().next_back().unwrap();
+        let vocabulary = language.vocabulary();
+
+        let classes = text.references.iter().filter(|reference| reference.class == b"a/B");
+        let expected = BTreeSet::from_iter(vocabulary.before_class.iter().chain(&vocabulary.class_tags).copied());
+        assert_eq!(BTreeSet::from_iter(classes.map(|class| word_before(class.span))), expected);
+
+        let labels = member(text, "m").code.iter().flat_map(|code| &code.names).filter(|name| !name.is_definition);
+        let expected = BTreeSet::from_iter(vocabulary.before_label.iter().copied());
+        assert_eq!(BTreeSet::from_iter(labels.map(|label| word_before(label.span))), expected);
+
+        for (word, choices) in vocabulary.choices {
+            assert!(choices.iter().all(|choice| source.contains(&format!("{word} {choice}"))), "{word}");
+        }
+    }
 }
 
 #[test]

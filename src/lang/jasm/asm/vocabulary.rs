@@ -2,16 +2,28 @@
 
 use super::class::statement_words;
 use super::code::DIRECTIVES;
+use super::header::CLASS_CLAUSES;
 use super::instruction::{OLD_MNEMONICS, RESERVED_OPCODES};
 use super::member::METHOD_CLAUSES;
-use crate::classfile::FrameKind;
-use crate::classfile::spec::constant::{CONSTANT_KINDS, REFERENCE_KINDS};
+use crate::classfile::spec::constant::{CONSTANT_KINDS, REFERENCE_KINDS, Tag};
 use crate::classfile::spec::flags::Owner;
 use crate::classfile::spec::frame::ITEMS;
 use crate::classfile::spec::opcode::ARRAY_TYPES;
+use crate::classfile::{AttributeKind, FrameKind};
 use crate::lang::analysis::Vocabulary;
 use crate::lang::jasm::{lexer, syntax};
 use crate::text::print::{self, Print};
+
+const BEFORE_CLASS: &[&str] = &[
+    "extends",
+    "implements",
+    "throws",
+    "super_class",
+    AttributeKind::NestHost.name(),
+    AttributeKind::NestMembers.name(),
+    AttributeKind::PermittedSubclasses.name(),
+    AttributeKind::EnclosingMethod.name(),
+];
 
 pub(in crate::lang) fn vocabulary() -> Vocabulary {
     let flags = [Owner::Class, Owner::Field, Owner::Method].into_iter().flat_map(Owner::flags);
@@ -26,6 +38,14 @@ pub(in crate::lang) fn vocabulary() -> Vocabulary {
         directives: DIRECTIVES.split_whitespace().chain(METHOD_CLAUSES).collect(),
         mnemonics: OLD_MNEMONICS.into_iter().chain(RESERVED_OPCODES).collect(),
         operands: tags.chain(REFERENCE_KINDS).chain(frames).chain(items).chain(array_types).collect(),
+        class_clauses: &CLASS_CLAUSES,
+        method_clauses: &METHOD_CLAUSES,
+        choices: Vec::new(),
+        before_class: BEFORE_CLASS,
+        class_tags: vec![syntax::tag_word(Tag::CLASS), Tag::CLASS.name()],
+        before_label: &["at"],
+        field_words: vec![syntax::tag_word(Tag::FIELDREF)],
+        method_words: [Tag::METHODREF, Tag::INTERFACE_METHODREF].map(syntax::tag_word).into(),
     }
 }
 

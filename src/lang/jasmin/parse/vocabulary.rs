@@ -14,6 +14,12 @@ pub(in crate::lang) fn vocabulary() -> Vocabulary {
         directives: [METHOD_DIRECTIVES, COMMON_DIRECTIVES].concat(),
         mnemonics: OTHER_MNEMONICS.to_vec(),
         operands: words(LIMITS).chain(words(FRAME_LINES)).chain(words(FRAME_ITEMS)).chain(words(ARRAY_TYPES)).collect(),
+        choices: vec![(".end", vec!["method", "field", "stack", "annotation"]), (".limit", words(LIMITS).collect())],
+        before_class: &[".super", ".implements", ".throws", ".catch", "Object", "inner", "outer"],
+        before_label: &["from", "to", "using", "offset", "Uninitialized"],
+        field_words: vec![".field"],
+        method_words: vec![".method"],
+        ..Vocabulary::default()
     }
 }
 

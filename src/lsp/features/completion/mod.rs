@@ -12,7 +12,6 @@ use lsp_types::{CompletionItem, CompletionItemKind, CompletionList, Documentatio
 use super::effects;
 use crate::classfile::FrameKind;
 use crate::classfile::spec::opcode::ARRAY_TYPES;
-use crate::lang::analysis::Vocabulary;
 use crate::lang::index::{Member, NameKind};
 use crate::lang::{Language, jasm};
 use crate::limits;
@@ -36,15 +35,15 @@ pub(in crate::lsp) fn at(scope: Scope, cursor: usize) -> CompletionList {
 /// The best come first.
 fn candidates(scope: Scope, cursor: usize) -> Option<Vec<CompletionItem>> {
     let language = Some(scope.source.language()).filter(|it| matches!(it, Language::Jasm | Language::Jasmin))?;
-    let place = Place::at(scope.source.text(), language, cursor)?;
     let vocabulary = language.vocabulary();
+    let place = Place::at(scope.source.text(), language, &vocabulary, cursor)?;
     let class = scope.source.class_at(cursor);
     let method = class.and_then(|class| class.member_at(cursor)).filter(|member| member.name.is_method);
     let keywords =
         |words: &[&str]| Vec::from_iter(words.iter().map(|word| place.word_item(word, CompletionItemKind::KEYWORD)));
-    Some(match place.wanted(&vocabulary, method)? {
+    Some(match place.wanted(method)? {
         Wanted::Declaration => keywords(&[&vocabulary.declarations[..], &vocabulary.flags].concat()),
-        Wanted::Statement => [mnemonics(&place, &vocabulary), keywords(&vocabulary.directives)].concat(),
+        Wanted::Statement => [mnemonics(&place), keywords(&vocabulary.directives)].concat(),
         Wanted::Operand => keywords(&vocabulary.operands),
         Wanted::Among(words) => keywords(words),
         Wanted::FrameType => {
@@ -62,8 +61,8 @@ fn candidates(scope: Scope, cursor: usize) -> Option<Vec<CompletionItem>> {
     })
 }
 
-fn mnemonics(place: &Place, vocabulary: &Vocabulary) -> Vec<CompletionItem> {
-    let items = vocabulary.mnemonics.iter().map(|(mnemonic, opcode)| CompletionItem {
+fn mnemonics(place: &Place) -> Vec<CompletionItem> {
+    let items = place.vocabulary.mnemonics.iter().map(|(mnemonic, opcode)| CompletionItem {
         detail: opcode.info().map(|info| effects::on_stack(info, None)),
         documentation: opcode.info().map(|info| Documentation::String(effects::sentence(info))),
         ..place.word_item(mnemonic, CompletionItemKind::OPERATOR)

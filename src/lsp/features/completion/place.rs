@@ -11,42 +11,13 @@ use crate::lang::analysis::Vocabulary;
 use crate::lang::index::{Member, NameKind};
 use crate::lsp::text::Text;
 
-/// The words that a class follows.
-const BEFORE_CLASS: [&str; 17] = [
-    "class",
-    "Class",
-    "extends",
-    "implements",
-    "throws",
-    "super_class",
-    "NestHost",
-    "NestMembers",
-    "PermittedSubclasses",
-    "EnclosingMethod",
-    ".super",
-    ".implements",
-    ".throws",
-    ".catch",
-    "Object",
-    "inner",
-    "outer",
-];
-/// The words that a label follows.
-const BEFORE_LABEL: [&str; 6] = ["at", "from", "to", "using", "offset", "Uninitialized"];
-/// The words that declare a member. In jasm they are also the tags of references.
-const FIELD_WORDS: [&str; 2] = ["Field", ".field"];
-const METHOD_WORDS: [&str; 3] = ["Method", "InterfaceMethod", ".method"];
-/// The clauses of jasm's headers.
-const CLASS_CLAUSES: [&str; 3] = ["extends", "implements", "version"];
-const METHOD_CLAUSES: [&str; 7] = ["stack", "locals", "throws", "default", "Signature", "Attribute", "parameter_count"];
-
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Wanted {
+pub(super) enum Wanted<'a> {
     Declaration,
     Statement,
     /// A word within a statement, such as a tag or a type.
     Operand,
-    Among(&'static [&'static str]),
+    Among(&'a [&'static str]),
     FrameType,
     Primitive,
     Name(NameKind),
@@ -63,6 +34,7 @@ pub(super) enum Wanted {
 /// The statement that the cursor is in, as far as it is on the cursor's line.
 pub(super) struct Place<'a> {
     pub language: Language,
+    pub vocabulary: &'a Vocabulary,
     pub text: &'a Text,
     /// The words before the one at the cursor, without labels.
     pub words: Vec<Range<usize>>,
@@ -73,7 +45,7 @@ pub(super) struct Place<'a> {
 
 impl<'a> Place<'a> {
     /// There is none in a comment.
-    pub fn at(text: &'a Text, language: Language, cursor: usize) -> Option<Self> {
+    pub fn at(text: &'a Text, language: Language, vocabulary: &'a Vocabulary, cursor: usize) -> Option<Self> {
         let start = text.line_at(cursor).start;
         let is_jasm = language == Language::Jasm;
         let before = text.slice(0..cursor);
@@ -84,7 +56,7 @@ impl<'a> Place<'a> {
         if is_jasm && before.rfind("/*").is_some_and(|open| opens_comment(open) && !before[open..].contains("*/")) {
             return None;
         }
-        let mut place = Self { language, text, words: Vec::new(), typed: start..cursor, has_label: false };
+        let mut place = Self { language, vocabulary, text, words: Vec::new(), typed: start..cursor, has_label: false };
         let mut is_in_string = false;
         let mut characters = before[start..].char_indices().map(|(at, character)| (start + at, character));
         while let Some((at, character)) = characters.next() {
@@ -125,17 +97,18 @@ impl<'a> Place<'a> {
 
     /// The tag that stands directly before a reference in jasm.
     pub fn tag(&self) -> Option<(Range<usize>, &'a str)> {
-        let last = self.words.last().filter(|last| is_member_word(self.word(last)))?;
+        let last = self.words.last().filter(|last| self.vocabulary.is_member_word(self.word(last)))?;
         Some((last.clone(), self.word(last)))
     }
 
     /// `method` is the one whose text holds the cursor.
-    pub fn wanted(&self, vocabulary: &Vocabulary, method: Option<&Member>) -> Option<Wanted> {
+    pub fn wanted(&self, method: Option<&Member>) -> Option<Wanted<'a>> {
+        let vocabulary = self.vocabulary;
         let words = Vec::from_iter(self.words.iter().map(|word| self.word(word)).skip_while(|&word| word == "wide"));
         if let Some(start) = self.class_in_descriptor(&words) {
             return Some(Wanted::ClassInDescriptor(start));
         }
-        if let Some(clauses) = self.header_clauses(vocabulary) {
+        if let Some(clauses) = self.header_clauses() {
             return Some(Wanted::Among(clauses));
         }
         let (Some(&first), Some(&last)) = (words.first(), words.last()) else {
@@ -148,32 +121,35 @@ impl<'a> Place<'a> {
         if let Some(&(_, opcode)) = vocabulary.mnemonics.iter().find(|&&(mnemonic, _)| mnemonic == first) {
             return self.operand(opcode, &words[1..]);
         }
+        if let Some((_, choices)) = vocabulary.choices.iter().find(|&&(word, _)| word == last) {
+            return Some(Wanted::Among(choices));
+        }
         let is_constant = first == "const" || first == "BootstrapMethod";
         let lists_classes = self.text.slice(self.words.last()?.end..self.typed.start).contains(',')
-            && words.iter().any(|word| BEFORE_CLASS[2..].contains(word));
+            && words.iter().any(|word| vocabulary.before_class.contains(word));
         Some(match (first, last) {
-            (_, ".end") => Wanted::Among(&["method", "field", "stack", "annotation"]),
-            (_, ".limit") => Wanted::Among(&["stack", "locals"]),
             (".end" | ".limit" | ".line", _) => return None,
             (_, "stack" | "locals" | "version") if self.language == Language::Jasm => return None,
             (_, "stack_frame_type" | "frame_type") => Wanted::FrameType,
-            _ if is_constant && FIELD_WORDS.contains(&last) => Wanted::Field(None),
-            _ if is_constant && METHOD_WORDS.contains(&last) => Wanted::Method(None),
-            _ if METHOD_WORDS.contains(&last) || first == ".method" => Wanted::Override,
+            _ if is_constant && vocabulary.field_words.contains(&last) => Wanted::Field(None),
+            _ if is_constant && vocabulary.method_words.contains(&last) => Wanted::Method(None),
+            _ if vocabulary.method_words.contains(&last) || first == ".method" => Wanted::Override,
             (_, "class") if !is_constant && method.is_none() && first != "InnerClass" => return None,
-            _ if BEFORE_CLASS.contains(&last) || lists_classes => Wanted::Class,
-            _ if BEFORE_LABEL.contains(&last) && method.is_some() => Wanted::Name(NameKind::Label),
+            _ if vocabulary.class_tags.contains(&last) || vocabulary.before_class.contains(&last) => Wanted::Class,
+            _ if lists_classes => Wanted::Class,
+            _ if vocabulary.before_label.contains(&last) && method.is_some() => Wanted::Name(NameKind::Label),
             ("catch", "catch") | ("try" | "endtry", _) => Wanted::Name(NameKind::Range),
             ("catch", _) => Wanted::Class,
             ("endvar" | "endtype", _) => Wanted::Name(NameKind::Variable),
-            _ if FIELD_WORDS.contains(&last) => return None,
+            _ if vocabulary.field_words.contains(&last) => return None,
             _ if vocabulary.flags.contains(&last) || method.is_none() && !is_constant => Wanted::Declaration,
             _ => Wanted::Operand,
         })
     }
 
     /// The clauses of the jasm header that the cursor is in, if one of them can begin here.
-    fn header_clauses(&self, vocabulary: &Vocabulary) -> Option<&'static [&'static str]> {
+    fn header_clauses(&self) -> Option<&'static [&'static str]> {
+        let vocabulary = self.vocabulary;
         if self.language != Language::Jasm {
             return None;
         }
@@ -181,26 +157,26 @@ impl<'a> Place<'a> {
         let mut words = Vec::from_iter(self.words.iter().map(|word| self.word(word)));
         if words.is_empty() && !self.has_label {
             // A header may go on from the line before.
-            let earlier = Place::at(self.text, self.language, before.len())?;
+            let earlier = Place::at(self.text, self.language, vocabulary, before.len())?;
             words.extend(earlier.words.iter().chain([&earlier.typed]).map(|word| self.word(word)));
         }
         let is_interface = words.iter().any(|word| matches!(*word, "interface" | "@interface"));
         words.retain(|word| !word.is_empty() && *word != "@interface" && !vocabulary.flags.contains(word));
         let clauses: &[&str] = match words[..] {
-            ["Method", _, ..] | ["stack" | "locals" | "throws", ..] => &METHOD_CLAUSES,
+            ["Method", _, ..] | ["stack" | "locals" | "throws", ..] => vocabulary.method_clauses,
             ["class"] => return None,
-            ["class" | "extends" | "implements", ..] => &CLASS_CLAUSES,
-            [name, ..] if is_interface && name != "InnerClass" => &CLASS_CLAUSES,
+            ["class" | "extends" | "implements", ..] => vocabulary.class_clauses,
+            [name, ..] if is_interface && name != "InnerClass" => vocabulary.class_clauses,
             _ => return None,
         };
         let awaits_value = before.ends_with([',', ':']) || words.last().is_some_and(|last| clauses.contains(last));
         (!awaits_value).then_some(clauses)
     }
 
-    fn operand(&self, opcode: Opcode, given: &[&str]) -> Option<Wanted> {
+    fn operand(&self, opcode: Opcode, given: &[&str]) -> Option<Wanted<'a>> {
         let is_jasm = self.language == Language::Jasm;
-        let is_first =
-            given.is_empty() || is_jasm && given.len() == 1 && (is_member_word(given[0]) || given[0] == "class");
+        let is_first = given.is_empty()
+            || is_jasm && given.len() == 1 && (self.vocabulary.is_member_word(given[0]) || given[0] == "class");
         Some(match opcode.form()? {
             _ if is_jasm && given.last() == Some(&"class") => Wanted::Class,
             _ if !is_first => return None,
@@ -252,8 +228,4 @@ impl<'a> Place<'a> {
             }
         }
     }
-}
-
-fn is_member_word(word: &str) -> bool {
-    FIELD_WORDS.contains(&word) || METHOD_WORDS.contains(&word)
 }
