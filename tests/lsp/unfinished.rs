@@ -235,3 +235,14 @@ fn a_jcod_unit_that_is_not_closed_leaves_the_next_one_whole() {
     let outline = editor.ask("documentSymbol");
     assert_eq!([&outline[0]["name"], &outline[1]["name"]], ["p/A", "p/B"]);
 }
+
+#[test]
+fn a_missing_closing_brace_of_ccode_hides_no_member() {
+    let whole = Language::Ccode.to_text(&assemble(Language::Jasm, JASM)["p/A"], &DisassembleOptions::new());
+    let mut editor = Editor::new();
+    for (at, _) in whole.match_indices("}\n") {
+        let source = [&whole[..at], &whole[at + 1..]].concat();
+        editor.open("A.ccode", &source);
+        assert_eq!(member_names(&mut editor), MEMBERS, "{source}");
+    }
+}
