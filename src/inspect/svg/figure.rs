@@ -9,7 +9,7 @@ use super::LongBlocks;
 use super::labels::{self, Labels, Line};
 use super::loops::Search;
 use crate::classfile::{ClassIndex, Instruction};
-use crate::inspect::graph::{Edge, EdgeKind, FlowGraph, GraphError};
+use crate::inspect::graph::{DeadEnd, Edge, EdgeKind, FlowGraph, GraphError};
 use crate::limits;
 
 /// How many instructions a shortened block shows at each end.
@@ -88,7 +88,7 @@ impl Figure {
         });
         let dead_ends = graph.dead_ends().map(|(offset, why)| Node {
             offset,
-            lines: vec![Line::remark(offset, why.to_string())],
+            lines: vec![Line::remark(offset, dead_end_remark(why))],
             is_dead_end: true,
             ..Node::default()
         });
@@ -228,4 +228,11 @@ fn ordinary_arrow(step: &Step, search: &Search) -> Arrow {
     };
     let is_back = search.descends_from(step.from, step.to);
     Arrow { from: step.from, to: step.to, kind: if is_back { Kind::Loop } else { kind }, label, is_back }
+}
+
+fn dead_end_remark(why: DeadEnd) -> String {
+    match why {
+        DeadEnd::Undecodable(_) => format!("{why}; the graph stops here"),
+        _ => why.to_string(),
+    }
 }

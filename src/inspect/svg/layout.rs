@@ -1,5 +1,7 @@
 //! Places the boxes and routes the arrows, with the crate `graphlay`. No other file knows of it.
 
+use std::panic::{self, UnwindSafe};
+
 use graphlay::{Edge, Effort, Graph, GraphBuilder, LayoutError, LayoutOptions, NodeId, PortSides};
 
 use super::figure::{Arrow, Figure, Kind};
@@ -29,12 +31,7 @@ pub(super) struct Route {
 
 pub(super) fn arrange(figure: &Figure) -> Result<Layout, GraphError> {
     let graph = graph(figure);
-    // A fault in the crate is to cost one picture, not the whole page.
-    let layout = match std::panic::catch_unwind(|| graphlay::layout(&graph, &options())) {
-        Ok(Ok(layout)) => layout,
-        Ok(Err(LayoutError::TooLarge { .. })) => return Err(GraphError::TooLargeToDraw),
-        _ => return Err(GraphError::LayoutFailed),
-    };
+    let layout = guarded(|| graphlay::layout(&graph, &options()))?;
     let labels =
         graph.edges.iter().zip(&layout.edges).filter_map(|(edge, route)| route.label_anchor.zip(edge.label_size));
     let bounds = labels.fold(layout.bounds, |bounds, (at, size)| bounds.union(graphlay::Rect::from_center(at, size)));
@@ -54,6 +51,15 @@ pub(super) fn arrange(figure: &Figure) -> Result<Layout, GraphError> {
         routes: routes.collect(),
         waypoints: layout.stats.dummy_count as usize,
     })
+}
+
+/// A fault in the crate is to cost one picture, not the whole page.
+fn guarded<T>(lay_out: impl FnOnce() -> Result<T, LayoutError> + UnwindSafe) -> Result<T, GraphError> {
+    match panic::catch_unwind(lay_out) {
+        Ok(Ok(layout)) => Ok(layout),
+        Ok(Err(LayoutError::TooLarge { .. })) => Err(GraphError::TooLargeToDraw),
+        _ => Err(GraphError::LayoutFailed),
+    }
 }
 
 fn graph(figure: &Figure) -> Graph {
@@ -110,4 +116,23 @@ fn options() -> LayoutOptions {
     // This pass takes cubic time in the arrows of one box, and a box is made wide enough to do without it.
     options.tuning.routing.port_relax_rounds = 0;
     options
+}
+
+/// No class is known to make the layout fail, so these give the crate what no figure does.
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_graph_that_the_crate_refuses_is_a_failed_layout() {
+        let mut graph = GraphBuilder::new();
+        graph.add_box(graphlay::Size::new(f64::NAN, 1.0));
+        let graph = graph.build();
+        assert_eq!(guarded(|| graphlay::layout(&graph, &options())).err(), Some(GraphError::LayoutFailed));
+    }
+
+    #[test]
+    fn a_panic_in_the_crate_is_a_failed_layout() {
+        assert_eq!(guarded::<()>(|| panic!("a bug")), Err(GraphError::LayoutFailed));
+    }
 }

@@ -74,6 +74,19 @@ fn stray_targets_are_dead_ends() {
 }
 
 #[test]
+fn a_graph_shows_where_a_bad_opcode_stops_it() {
+    let sandbox = with_methods(&["iload_0; ifeq Later; bytecode 240; nop; Later: return;"]);
+    let svg = stdout(&sandbox.run("cfg A.class -m m0 --svg").success());
+    assert!(block(&svg, 4).contains(">unknown opcode 240; the graph stops here<"), "{svg}");
+    assert!(block(&svg, 6).starts_with("block dead-end") && block(&svg, 6).contains(">not decoded<"), "{svg}");
+
+    let dot = stdout(&sandbox.run("cfg A.class -m m0").success());
+    for label in ["4: unknown opcode 240", "6: not decoded"] {
+        assert!(dot.contains(&format!("[label=\"{label}\", shape=octagon")), "{dot}");
+    }
+}
+
+#[test]
 fn text_stays_text() {
     let run = page_samples().command("cfg Markup.class --svg -m").arg("</script><script>alert(2)</script>").assert();
     let svg = stdout(&run.success());
