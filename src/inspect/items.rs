@@ -351,7 +351,7 @@ impl<R: Rows> Visitor for Items<'_, R> {
             return self.raw(start, code, Role::Item);
         }
         self.depth += 1;
-        while offset < code.len() {
+        while offset < code.len() && !self.is_full() {
             match Instruction::decode(code, offset) {
                 Ok(instruction) => {
                     self.instruction(start + offset, &instruction);
@@ -365,6 +365,7 @@ impl<R: Rows> Visitor for Items<'_, R> {
                 }
             }
         }
+        self.raw(start + offset, &code[offset..], Role::Item);
         self.depth -= 1;
     }
 

@@ -211,3 +211,28 @@ fn graphs_past_the_limits_are_left_out_and_long_blocks_are_shortened() {
     assert!(why.contains("past the limit for drawing") && why.matches("graph").count() == 1, "{why}");
     assert!(methods[11]["whyNoGraph"].as_str().unwrap().contains("the limit for one page"));
 }
+
+#[test]
+fn a_graph_shows_where_a_bad_opcode_stops_it_even_if_no_path_leads_there() {
+    let page = Page::of(&with_methods(&["return; bytecode 240; return;"]).read("A.class"));
+    assert!(page.data["methods"][0]["graph"].as_str().unwrap().contains("unknown opcode 240; the graph stops here"));
+}
+
+#[test]
+fn the_listing_and_the_bytes_stop_at_the_limit_of_rows_and_say_so() {
+    const LIMIT: usize = 800_000;
+    const ROWS_OF_A_METHOD: usize = 65_000;
+    // A method that begins with a fault has no types, and a long block is one box, so the rows are all that takes time.
+    let body = format!("pop; {}return;", "nop; ".repeat(ROWS_OF_A_METHOD));
+    let methods_that_fit = LIMIT / ROWS_OF_A_METHOD;
+    let page = Page::of(&with_methods(&vec![&*body; methods_that_fit + 2]).read("A.class"));
+    assert_eq!(page.data["notices"], json!([format!("The listing stops at the limit of {LIMIT} lines.")]));
+    assert_eq!(list(&page.data["lines"]).len(), LIMIT);
+
+    let rows = list(&page.data["rows"]);
+    assert!((LIMIT..LIMIT + 20).contains(&rows.len()), "{}", rows.len());
+    let last = page.text(&list(&rows[rows.len() - 1])[6..]);
+    assert!(last.ends_with(&format!("bytes are not shown, past the limit of {LIMIT} rows")), "{last}");
+    // The method that the limit cuts is the last that can be chosen.
+    assert_eq!(list(&page.data["methods"]).len(), methods_that_fit + 1);
+}
