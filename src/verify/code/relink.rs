@@ -110,18 +110,30 @@ impl Machine<'_, '_> {
                 self.marks[target as usize] |= mark::BLOCK;
                 pending.push(target as usize);
             });
-            // No `ret` returns to a `jsr` that is the last instruction.
-            if let (Flow::Call, Operands::Branch(entry)) = (instruction.info().flow, instruction.operands)
-                && next < self.code.bytes.len()
-            {
-                returns.entry(entry as usize).or_default().push(next);
-                self.marks[next] |= mark::BLOCK;
+            if let (Flow::Call, Operands::Branch(entry)) = (instruction.info().flow, instruction.operands) {
+                // HotSpot takes the end of the code for a place in the last block, and returns to that block's start.
+                let target = if next < self.code.bytes.len() { next } else { self.start_of_last_block() };
+                returns.entry(entry as usize).or_default().push(target);
+                self.marks[target] |= mark::BLOCK;
             }
             if matches!(instruction.info().flow, Flow::Next | Flow::Branch | Flow::Call) {
                 pending.push(next);
             }
         }
         Ok(returns)
+    }
+
+    /// Code that no path reaches divides blocks too.
+    fn start_of_last_block(&self) -> usize {
+        let mut start = self.code.handlers().map(|catch| usize::from(catch.handler)).max().unwrap_or(0);
+        for instruction in self.code.instructions().flatten() {
+            instruction.for_each_target(|target| start = start.max(target as usize));
+            let next = instruction.end() as usize;
+            if instruction.info().flow != Flow::Next && next < self.code.bytes.len() {
+                start = start.max(next);
+            }
+        }
+        start
     }
 }
 
