@@ -3,6 +3,7 @@
 mod subjects;
 
 use std::fmt;
+use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -232,7 +233,8 @@ impl<'a> Run<'a, '_> {
 
     fn finish_linking(&self, waiting: Vec<FileReport>, sources: &[Assembled], session: &Session) {
         let Some(linking) = &self.linking else { return };
-        let linked = linking.finish(waiting, session);
+        // As with the headers, freeing each finding would only delay the end.
+        let linked = ManuallyDrop::new(linking.finish(waiting, session));
         let source_of = |file: &FileReport| {
             let number = file.number?;
             let source = sources[..sources.partition_point(|source| source.first <= number)].last()?;
