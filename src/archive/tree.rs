@@ -12,6 +12,7 @@ use rustc_hash::FxHashSet;
 use super::atomic::Folder;
 use super::name;
 use crate::limits;
+use crate::locks::lock;
 
 /// What the common file systems allow for one part of a path, and for the whole with room for the destination.
 const LONGEST_PART: usize = 255;
@@ -65,7 +66,7 @@ impl Tree {
 
     /// Creates a directory and its parents, and refuses a symbolic link that leads out of the root.
     pub fn create_directory(&self, name: &[u8]) -> io::Result<()> {
-        let mut ready = self.ready.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
+        let mut ready = lock(&self.ready);
         if ready.contains(name) {
             return Ok(());
         }

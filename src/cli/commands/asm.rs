@@ -3,6 +3,7 @@
 pub(crate) mod attachments;
 
 use std::borrow::Cow;
+use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 
 use crate::archive::manifest;
@@ -129,8 +130,9 @@ pub(crate) fn is_source(input: &Input) -> bool {
 pub(crate) fn run(args: &Args, session: &Session) -> Result {
     args.judge.check()?;
     let destination = destination(args)?;
-    let mut inputs = collect(args, &destination, session);
-    let mut restoration = Restoration::follow(&mut inputs, session);
+    // The process is about to end, and freeing each input and its line would only delay that.
+    let mut inputs = ManuallyDrop::new(collect(args, &destination, session));
+    let mut restoration = ManuallyDrop::new(Restoration::follow(&mut inputs, session));
     let mut output = Output::open(&destination)?;
     if let Some(wrapping) = restoration.wrapping.take() {
         output = output.with_wrapping(wrapping);
@@ -138,7 +140,7 @@ pub(crate) fn run(args: &Args, session: &Session) -> Result {
     if args.drop_signature {
         output = output.without_signature();
     }
-    let run = Run { args, destination, output, restoration };
+    let run = Run { args, destination, output, restoration: &restoration };
     if args.judge.is_wanted() {
         args.judge.run(&inputs, &run, args.update.as_deref(), session)?;
     } else {
@@ -188,7 +190,7 @@ struct Run<'a> {
     args: &'a Args,
     destination: Destination,
     output: Output<'a>,
-    restoration: Restoration,
+    restoration: &'a Restoration,
 }
 
 impl<'a> Assembler<'a> for Run<'a> {

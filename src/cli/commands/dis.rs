@@ -1,6 +1,7 @@
 //! `dis`: class files to text.
 
 use std::borrow::Cow;
+use std::mem::ManuallyDrop;
 use std::path::PathBuf;
 
 use rustc_hash::FxHashMap;
@@ -85,7 +86,8 @@ pub(crate) fn run(args: &Args, session: &Session) -> Result {
     // A listing of some methods rebuilds nothing, so it needs no resources beside it.
     let is_whole = args.method.is_empty();
     let wanted = |input: &Input| input.is_class() || is_whole && args.output.copies(input, &destination);
-    let inputs = input::collect_on(session, &args.inputs, &args.class_path, "class files", wanted);
+    // The process is about to end, and freeing each input would only delay that.
+    let inputs = ManuallyDrop::new(input::collect_on(session, &args.inputs, &args.class_path, "class files", wanted));
     // Where a name or a URL leads is known only now.
     let places = inputs.chunk_by(Input::is_beside).map(|inputs| inputs[0].location());
     destination.spare(&places.collect::<Vec<_>>())?;

@@ -43,7 +43,7 @@ pub(crate) struct Restoration {
     /// That of the first archive that the text came from.
     pub wrapping: Option<Wrapping>,
     /// By each input's order.
-    lines: FxHashMap<usize, Line>,
+    lines: Vec<Option<Line>>,
 }
 
 impl Restoration {
@@ -73,6 +73,7 @@ impl Restoration {
         let places: FxHashMap<_, _> =
             layout.lines.iter().enumerate().map(|(place, it)| (&it.file[..], place)).collect();
         let first = files.first().map_or(0, |input| input.order);
+        let end = first + files.len();
         files.sort_by_cached_key(|input| places.get(input.name()).copied().unwrap_or(usize::MAX));
         let mut orders = vec![None; layout.lines.len()];
         for (order, input) in (first..).zip(files) {
@@ -82,22 +83,28 @@ impl Restoration {
             }
         }
         self.wrapping = self.wrapping.take().or(layout.take_wrapping(&orders));
-        self.lines.reserve(layout.lines.len());
-        self.lines.extend(orders.into_iter().zip(layout.lines).filter_map(|(order, line)| Some((order?, line))));
+        self.lines.resize_with(end, || None);
+        for (order, line) in orders.into_iter().zip(layout.lines).filter_map(|(order, line)| Some((order?, line))) {
+            self.lines[order] = Some(line);
+        }
+    }
+
+    fn line(&self, input: &Input) -> Option<&Line> {
+        self.lines.get(input.order)?.as_ref()
     }
 
     /// The name that the input's entry had, where that outranks what the input says.
     pub fn entry_name(&self, input: &Input) -> Option<&[u8]> {
-        self.lines.get(&input.order)?.entry.as_deref()
+        self.line(input)?.entry.as_deref()
     }
 
     /// Whether a layout file has a line for the input.
     pub fn lists(&self, input: &Input) -> bool {
-        self.lines.contains_key(&input.order)
+        self.line(input).is_some()
     }
 
     pub fn unix_mode(&self, input: &Input) -> Option<u16> {
-        self.lines.get(&input.order)?.unix_mode
+        self.line(input)?.unix_mode
     }
 }
 

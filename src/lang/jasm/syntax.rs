@@ -201,14 +201,35 @@ const KEYWORDS: &str = "abstract attribute_order bogus boolean bridge byte catch
 
 /// Whether a name must be quoted because it spells a word that means something.
 pub(super) fn is_reserved(word: &[u8]) -> bool {
-    static RESERVED: LazyLock<FxHashSet<&[u8]>> = LazyLock::new(|| {
-        KEYWORDS
-            .split_whitespace()
-            .chain(AttributeKind::ALL.iter().map(|kind| kind.name()))
-            .map(str::as_bytes)
-            .collect()
+    static RESERVED: LazyLock<Words> = LazyLock::new(|| {
+        Words::new(KEYWORDS.split_whitespace().chain(AttributeKind::ALL.iter().map(|kind| kind.name())))
     });
     RESERVED.contains(word) || is_common_name(word) || tag_named(word).is_some()
+}
+
+/// A set that turns most other words away by their first byte and their length, which is quicker than hashing them.
+struct Words {
+    all: FxHashSet<&'static [u8]>,
+    /// For each first byte, the [`Words::length_bit`] of each word.
+    lengths: [u32; 256],
+}
+
+impl Words {
+    fn new(words: impl Iterator<Item = &'static str>) -> Self {
+        let all: FxHashSet<_> = words.map(str::as_bytes).collect();
+        let mut lengths = [0; _];
+        all.iter().for_each(|word| lengths[usize::from(word[0])] |= Self::length_bit(word));
+        Self { all, lengths }
+    }
+
+    fn length_bit(word: &[u8]) -> u32 {
+        1 << (word.len() % u32::BITS as usize)
+    }
+
+    fn contains(&self, word: &[u8]) -> bool {
+        let is_possible = |&first: &u8| self.lengths[usize::from(first)] & Self::length_bit(word) != 0;
+        word.first().is_some_and(is_possible) && self.all.contains(word)
+    }
 }
 
 /// The attributes that a method's `n:` clauses fill.

@@ -3,7 +3,7 @@
 use std::hash::BuildHasher;
 use std::sync::Mutex;
 
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::Target;
 use crate::archive::name;
@@ -15,45 +15,58 @@ use crate::locks::lock;
 const SHARDS: usize = 256;
 
 type Name = Box<[u8]>;
-type Owners<'a> = FxHashMap<Name, &'a Input>;
 
 pub(super) struct Claims<'a> {
-    owners: Vec<Mutex<Owners<'a>>>,
+    shards: Vec<Mutex<Shard<'a>>>,
     losers: Mutex<Vec<(&'a Input, Name)>>,
+}
+
+/// Names that differ only by case lie in one shard.
+#[derive(Default)]
+struct Shard<'a> {
+    owners: FxHashMap<Name, &'a Input>,
+    /// The [`caseless_hash`] of each name. There are fewer of these than names if two may differ only by case.
+    caseless: FxHashSet<u64>,
 }
 
 impl Default for Claims<'_> {
     fn default() -> Self {
-        Self { owners: (0..SHARDS).map(|_| Mutex::default()).collect(), losers: Mutex::default() }
+        Self { shards: (0..SHARDS).map(|_| Mutex::default()).collect(), losers: Mutex::default() }
     }
+}
+
+fn caseless_hash(name: &[u8]) -> u64 {
+    FxBuildHasher.hash_one(name::fold_case(name))
 }
 
 impl<'a> Claims<'a> {
     /// Calls `write` unless an earlier input has the name. Thus the earliest input's file is the one that stays.
     pub fn claim(&self, name: &[u8], from: &'a Input, write: impl FnOnce() -> Result) -> Result {
-        let mut owners = lock(self.shard(name));
-        if let Some(rival) = owners.insert(name.into(), from) {
+        let hash = caseless_hash(name);
+        let mut shard = lock(self.shard(hash));
+        shard.caseless.insert(hash);
+        if let Some(rival) = shard.owners.insert(name.into(), from) {
             let has_lost = rival.order < from.order;
             lock(&self.losers).push((if has_lost { from } else { rival }, name.into()));
             if has_lost {
-                owners.insert(name.into(), rival);
+                shard.owners.insert(name.into(), rival);
                 return Ok(());
             }
         }
         write()
     }
 
-    fn shard(&self, name: &[u8]) -> &Mutex<Owners<'a>> {
+    fn shard(&self, caseless_hash: u64) -> &Mutex<Shard<'a>> {
         // The low bits choose the place within a shard, so others must choose the shard.
         const LOW_BITS: u32 = 20;
-        &self.owners[(FxBuildHasher.hash_one(name) >> LOW_BITS) as usize % SHARDS]
+        &self.shards[(caseless_hash >> LOW_BITS) as usize % SHARDS]
     }
 
     pub fn report_conflicts(&self, target: &Target, report: &mut Transcript) {
         let mut losers = lock(&self.losers);
         losers.sort_by(|a, b| (a.0.order, &a.1).cmp(&(b.0.order, &b.1)));
         for (loser, name) in losers.iter() {
-            let owner = lock(self.shard(name))[name];
+            let owner = lock(self.shard(caseless_hash(name))).owners[name];
             let (path, help) = match target {
                 Target::Directory(directory) => {
                     (name::show_path(&directory.path_of(name)), "only the first is written")
@@ -83,18 +96,9 @@ impl<'a> Claims<'a> {
 
     /// Finds the names that differ only by case and that the file system has taken for one.
     fn report_merged_names(&self, directory: &super::Directory, report: &mut Transcript) {
-        let shards: Vec<_> = self.owners.iter().map(lock).collect();
-        let mut folded = Vec::new();
-        let mut fold = |name: &[u8]| {
-            if !name.is_ascii() {
-                return FxBuildHasher.hash_one(name::fold_case(name));
-            }
-            name.clone_into(&mut folded);
-            folded.make_ascii_uppercase();
-            FxBuildHasher.hash_one(&folded)
-        };
-        let mut all: Vec<_> =
-            shards.iter().flat_map(|it| it.iter()).map(|(name, from)| (fold(name), *from, name)).collect();
+        let shards: Vec<_> = self.shards.iter().map(lock).filter(|it| it.caseless.len() < it.owners.len()).collect();
+        let owners = shards.iter().flat_map(|shard| &shard.owners);
+        let mut all: Vec<_> = owners.map(|(name, from)| (caseless_hash(name), *from, name)).collect();
         all.sort_unstable_by_key(|&(hash, from, name)| (hash, from.order, name));
         for pair in all.windows(2) {
             let (first_hash, first, a) = pair[0];

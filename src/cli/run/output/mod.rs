@@ -285,6 +285,8 @@ impl<'a> Output<'a> {
             session.report(|report| self.write(from, LAYOUT_FILE, &layout.to_text(), report));
         }
         session.report(|report| self.claims.report_conflicts(&self.target, report));
+        // The process is about to end, and freeing each name would only delay that.
+        std::mem::forget(self.claims);
         let went_well = session.status() == Status::Success;
         match self.target {
             Target::Stream | Target::Directory(_) => Ok(()),
