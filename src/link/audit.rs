@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::entries::{Entries, Roots, UnknownEntry, internal_name};
+use super::explain::blame_old_jars;
 use super::packaging::duplicate_problem;
 use super::problem::{LinkReport, Problem, SetApart, Trigger};
 use super::reach::{Arrival, Reach};
@@ -254,26 +255,6 @@ impl<'a> Program<'a, '_, '_> {
             (*view, Reach::from_entries(linker, &entries))
         });
         followed.collect()
-    }
-}
-
-/// A package that seems to be an absent library may be one that a present jar has only in another version. The sign of
-/// that is a missing member of that jar whose descriptor names the package.
-fn blame_old_jars(files: &mut [FileReport]) {
-    let causes = files.iter().flat_map(|file| &file.report.problems).map(|problem| &problem.cause);
-    let mut signs = FxHashMap::default();
-    for cause in causes {
-        if let Some(package) = &cause.lacking_package {
-            signs.entry(package.clone()).or_insert_with(|| Arc::clone(cause));
-        }
-    }
-    for problem in files.iter_mut().flat_map(|file| &mut file.report.problems) {
-        if let Some(member) = problem.cause.absent_library.as_ref().and_then(|library| signs.get(library)) {
-            let cause = Arc::make_mut(&mut problem.cause);
-            cause.absent_library = None;
-            cause.lacking.extend(member.lacking.first().cloned());
-            cause.notes.extend(cause.lacking.first().map(|jar| format!("{jar} also lacks {}", member.subject)));
-        }
     }
 }
 

@@ -3,7 +3,10 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::Linker;
+use super::audit::FileReport;
 use super::classes::{Class, ClassId};
 use super::problem::Cause;
 use super::resolve::{CONSTRUCTOR, member_title};
@@ -183,6 +186,26 @@ impl Linker<'_> {
             let copy = view.copies(&name).skip(1).flatten().find(|copy| declares(&copy.bytes))?;
             Some(format!("a later copy of {}, in {}, has it", provider.shown(), home_of(&copy.definition)))
         })
+    }
+}
+
+/// A package that seems to be an absent library may be one that a present jar has only in another version. The sign of
+/// that is a missing member of that jar whose descriptor names the package.
+pub(super) fn blame_old_jars(files: &mut [FileReport]) {
+    let causes = files.iter().flat_map(|file| &file.report.problems).map(|problem| &problem.cause);
+    let mut signs = FxHashMap::default();
+    for cause in causes {
+        if let Some(package) = &cause.lacking_package {
+            signs.entry(package.clone()).or_insert_with(|| Arc::clone(cause));
+        }
+    }
+    for problem in files.iter_mut().flat_map(|file| &mut file.report.problems) {
+        if let Some(member) = problem.cause.absent_library.as_ref().and_then(|library| signs.get(library)) {
+            let cause = Arc::make_mut(&mut problem.cause);
+            cause.absent_library = None;
+            cause.lacking.extend(member.lacking.first().cloned());
+            cause.notes.extend(cause.lacking.first().map(|jar| format!("{jar} also lacks {}", member.subject)));
+        }
     }
 }
 
