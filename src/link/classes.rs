@@ -83,11 +83,11 @@ impl Linker<'_> {
     }
 
     pub(super) fn load(&self, name: &[u8]) -> Resolved<Class<'_>> {
-        self.load_below(name, &mut Vec::new()).map(|id| self.class(id))
+        self.load_below(name, &mut Vec::new())
     }
 
     /// `subtypes` are the classes that wait for this one.
-    fn load_below<'l>(&'l self, name: &[u8], subtypes: &mut Vec<&'l [u8]>) -> Resolved<ClassId> {
+    fn load_below<'l>(&'l self, name: &[u8], subtypes: &mut Vec<&'l [u8]>) -> Resolved<Class<'l>> {
         if let Some(start) = subtypes.iter().position(|subtype| *subtype == name) {
             // Threads enter a circle at different places, and must all blame the same class.
             let first = subtypes[start..].iter().min().copied().unwrap_or(name);
@@ -105,15 +105,17 @@ impl Linker<'_> {
                 header.note_nest(file);
             }
         });
-        if let Ok(number) = number
-            && let Some(&id) = verifier.hierarchy.numbered(number).loaded_as.get()
+        if let Ok(header) = number.as_ref().map(|&number| verifier.hierarchy.numbered(number))
+            && let Some(&id) = header.loaded_as.get()
         {
-            return Ok(ClassId(id));
+            // Going from the node to the header would wait for memory twice.
+            return Ok(Class { id: ClassId(id), header, node: &self.nodes[id as usize] });
         }
         if let Some(cause) = self.unloadable.get(name) {
             return Err(cause);
         }
-        self.load_first(name, number, subtypes).map_err(|cause| self.unloadable.get_or(name, || cause))
+        let loaded = self.load_first(name, number, subtypes).map(|id| self.class(id));
+        loaded.map_err(|cause| self.unloadable.get_or(name, || cause))
     }
 
     /// `number` is what the hierarchy has for the name.
@@ -144,7 +146,7 @@ impl Linker<'_> {
 
     fn derive<'l>(&'l self, header: &Header, subtypes: &mut Vec<&'l [u8]>) -> Resolved<Node> {
         let mut load = |name: &[u8]| {
-            self.load_below(name, subtypes).map_err(|cause| {
+            self.load_below(name, subtypes).map(|class| class.id).map_err(|cause| {
                 let context = Some(format!("{} needs it as a supertype", shown(&header.name)));
                 Arc::new(Cause { context, ..Cause::clone(&cause) })
             })

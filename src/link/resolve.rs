@@ -33,7 +33,8 @@ pub(super) struct Resolver<'l> {
     /// The methods that the last instruction's lambdas have no body for, until the caller takes them.
     pub lambda_gaps: Vec<(Cause, MemberKey)>,
     pub constants: Constants<'l>,
-    classes: FxHashMap<&'l [u8], Resolved<Class<'l>>>,
+    /// By where the name lies in memory, which is quicker to hash than the name.
+    classes: FxHashMap<*const [u8], Resolved<Class<'l>>>,
     members: Vec<Resolved<Member<'l>>>,
     /// For each pool index, where `members` has it.
     member_numbers: Vec<Option<u16>>,
@@ -81,7 +82,7 @@ impl<'l> Resolver<'l> {
 
     /// Loads a class that is no array, and checks that it may be used.
     pub fn class_named(&mut self, name: &'l [u8]) -> Resolved<Class<'l>> {
-        if let Some(known) = self.classes.get(name) {
+        if let Some(known) = self.classes.get(&std::ptr::from_ref(name)) {
             return known.clone();
         }
         let class = self.load(name).and_then(|class| self.may_use_class(class).map(|()| class));
