@@ -103,6 +103,11 @@ impl Jdk {
         Some(format!("its package belongs to the JDK's {module}, so the class path is not searched"))
     }
 
+    /// Whether the JDK has the package, or the release does whose API it stands for.
+    pub(crate) fn has_package(&self, package: &[u8]) -> bool {
+        !matches!(self.package(package), Package::Absent)
+    }
+
     /// Where the JDK is installed.
     pub fn home(&self) -> &Path {
         &self.home

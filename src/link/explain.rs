@@ -52,15 +52,26 @@ impl Linker<'_> {
         if *absence != Absence::NotFound {
             return cause;
         }
-        if let Some(note) = application.jdk().and_then(|jdk| jdk.why_absent(&text)) {
-            cause.notes.push(note);
-        } else if let Some(home) = application.home_of_package(name::package(text.as_bytes())) {
-            cause.notes.push(format!("other classes of its package are in {}", name::show_path(home)));
-            cause.lacking.push(name::show_path(home));
-        } else {
-            cause.absent_library = Some(shown(application.absent_root(name::package(text.as_bytes()))));
+        let package = name::package(text.as_bytes());
+        let jdk_note = application.jdk().and_then(|jdk| jdk.why_absent(&text));
+        // What the JDK has lost as a whole package, such as `javax/annotation`, has become a library.
+        let is_library = application.jdk().is_none_or(|jdk| jdk_note.is_none() || !jdk.has_package(package));
+        match application.class_of_package(package) {
+            _ if !is_library => {}
+            Some(neighbour) if neighbour.entry_name().is_none() => {
+                cause.notes.push(format!("another class of its package is {}", home_of(&neighbour)));
+            }
+            Some(neighbour) => {
+                cause.notes.push(format!("other classes of its package are in {}", home_of(&neighbour)));
+                cause.lacking.push(home_of(&neighbour));
+            }
+            None => {
+                let root = application.absent_root(package);
+                cause.absent_library = Some(shown(root));
+                cause.lacking.extend(application.class_of_package(name::package(root)).as_ref().map(home_of));
+            }
         }
-        cause
+        cause.noting(jdk_note)
     }
 
     /// Whether the cause is that something is missing which the JDK makes when it is needed, or which lies in a part of
@@ -127,9 +138,9 @@ impl Linker<'_> {
         };
         types.into_iter().find_map(|named| {
             let ElementType::Class(named) = named.element else { return None };
-            let package = Some(name::package(named.0)).filter(|it| application.home_of_package(it).is_none())?;
+            let package = Some(name::package(named.0)).filter(|it| application.class_of_package(it).is_none())?;
             let root = application.absent_root(package);
-            (application.home_of_package(name::package(root)) == Some(jar)).then(|| shown(root))
+            (application.class_of_package(name::package(root))?.container() == jar).then(|| shown(root))
         })
     }
 
@@ -203,7 +214,6 @@ pub(super) fn blame_old_jars(files: &mut [FileReport]) {
         if let Some(member) = problem.cause.absent_library.as_ref().and_then(|library| signs.get(library)) {
             let cause = Arc::make_mut(&mut problem.cause);
             cause.absent_library = None;
-            cause.lacking.extend(member.lacking.first().cloned());
             cause.notes.extend(cause.lacking.first().map(|jar| format!("{jar} also lacks {}", member.subject)));
         }
     }

@@ -121,11 +121,9 @@ pub(super) fn duplicate_problem(class: &Definition, name: &[u8], copies: &[Defin
     }
     copies.iter().find(|copy| copy.role() == Role::Input).filter(|first| first.is_same_file(class))?;
     // Of a jar's own versions of a class, only the first could be taken.
-    let mut homes = vec![taken.container()];
-    let mut rivals = Vec::new();
+    let mut rivals: Vec<&Definition> = Vec::new();
     for copy in hidden.iter().filter(|copy| copy.role() != Role::Jdk && copy.shares_loader(taken)) {
-        if !homes.contains(&copy.container()) {
-            homes.push(copy.container());
+        if !taken.supersedes(copy) && !rivals.iter().any(|rival| rival.supersedes(copy)) {
             rivals.push(copy);
         }
     }

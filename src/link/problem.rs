@@ -181,7 +181,8 @@ pub(super) struct Cause {
     pub context: Option<String>,
     /// If the subject is a class of a library that is absent altogether, the start of the names in that library.
     pub absent_library: Option<String>,
-    /// The jars that were expected to have a missing subject, the likelier first.
+    /// The jars that were expected to have a missing subject, the likelier first. For an absent library, the jar with
+    /// the package above it.
     pub lacking: Vec<String>,
     /// If a missing member's descriptor names an absent package just below one of its jar's, that package.
     pub lacking_package: Option<String>,

@@ -76,7 +76,9 @@ impl Search<'_> {
         }
         self.configurations.push(name.to_owned());
         self.pending.extend(self.nested.remove(name).unwrap_or_default());
-        self.pending.extend(file.pool.class_name(file.super_class).map(|it| mutf8::decode_lossy(it).into_owned()));
+        let supertypes =
+            [&file.super_class].into_iter().chain(&file.interfaces).filter_map(|&it| file.pool.class_name(it));
+        self.pending.extend(supertypes.map(|name| mutf8::decode_lossy(name).into_owned()));
         // An annotation such as `@EnableWebMvc` imports what the annotations on it do.
         let mut annotation_types = self.imports(file);
         while let Some(annotation_type) = annotation_types.pop() {

@@ -40,6 +40,14 @@ struct Group<'r> {
     members: Vec<(&'r FileReport, &'r Problem)>,
 }
 
+/// A jar that may be the wrong version.
+#[derive(Default)]
+struct Suspect<'r> {
+    lacks: BTreeSet<&'r str>,
+    /// The [`jar_name`] of each class that misses one of those.
+    users: BTreeSet<Option<String>>,
+}
+
 /// Groups are shown in this order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 struct Kind {
@@ -113,22 +121,39 @@ impl<'r> Summary<'r> {
     /// One library in the wrong version gives many causes, and is itself the thing to mend. So it is named first.
     fn write_suspects(&self, out: &mut String, renderer: Renderer) {
         let is_open = |kind: Kind| kind.is_clash() && matches!(kind.set_apart, None | Some(SetApart::Unreached));
-        let mut lacks = BTreeMap::<_, BTreeSet<_>>::new();
+        let mut suspects = BTreeMap::<_, Suspect>::new();
         for group in self.groups.iter().filter(|group| is_open(group.kind)) {
             if let Some(jar) = group.suspect() {
-                lacks.entry(jar).or_default().insert(&group.cause().subject);
+                let suspect = suspects.entry(jar).or_default();
+                suspect.lacks.insert(&group.cause().subject);
+                suspect.users.extend(group.members.iter().map(|(file, _)| jar_name(file)));
             }
         }
-        let mut suspects: Vec<_> = lacks.into_iter().filter(|(_, subjects)| subjects.len() > 1).collect();
-        suspects.sort_by_key(|(_, subjects)| Reverse(subjects.len()));
+        let mut suspects: Vec<_> = suspects.into_iter().filter(|(_, suspect)| suspect.lacks.len() > 1).collect();
+        suspects.sort_by_key(|(_, suspect)| Reverse(suspect.lacks.len()));
         let style = renderer.styled(render::style(Severity::Note));
-        for (jar, subjects) in suspects.iter().take(SHOWN_APART) {
-            let lack = format!("{jar} lacks {} classes or members that other jars use", subjects.len());
-            let _ = writeln!(out, "{style}note{style:#}: {lack}; it may be the wrong version");
+        for (jar, Suspect { lacks, users }) in suspects.iter().take(SHOWN_APART) {
+            let blame = match Vec::from_iter(users)[..] {
+                [Some(user)] => format!("{user} uses; one of the two may be the wrong version"),
+                _ => "other jars use; it may be the wrong version".into(),
+            };
+            let _ = writeln!(out, "{style}note{style:#}: {jar} lacks {} classes or members that {blame}", lacks.len());
+            let below = self.absent_packages_below(jar);
+            if !below.is_empty() {
+                let _ = writeln!(out, "   = it may also lack these absent packages: {}", a_few(&below, SHOWN_APART));
+            }
         }
         if !suspects.is_empty() {
             out.push('\n');
         }
+    }
+
+    /// Each may be a library of its own, or a part of the jar in another version.
+    fn absent_packages_below(&self, jar: &str) -> Vec<&str> {
+        let is_below =
+            |group: &&Group| group.kind.set_apart != Some(SetApart::Baseline) && group.cause().lacking == [jar];
+        let packages = self.groups.iter().filter(is_below).filter_map(|group| group.cause().absent_library.as_deref());
+        BTreeSet::from_iter(packages).into_iter().collect()
     }
 
     /// Reflection may reach these all the same, as it does much of a Spring application.
@@ -269,9 +294,15 @@ fn place(file: &FileReport, problem: Option<&Problem>) -> String {
     let location = name::show_path(&file.location);
     let offset = problem.and_then(|it| it.offset).map(|offset| format!(" at offset {offset}")).unwrap_or_default();
     let method = problem.and_then(|it| it.method.as_deref()).map(|method| shown(method.as_bytes()));
-    let (Some(class), Some((jar, _))) = (&file.report.verified.class, location.rsplit_once("!/")) else {
-        return location.clone() + &method.map(|method| format!(", in {method}{offset}")).unwrap_or_default();
+    let (Some(class), Some(jar)) = (&file.report.verified.class, jar_name(file)) else {
+        return location + &method.map(|method| format!(", in {method}{offset}")).unwrap_or_default();
     };
     let method = method.map(|method| format!(".{}", method.split('(').next().unwrap_or_default())).unwrap_or_default();
-    format!("{}{method}{offset} ({})", shown(class.as_bytes()), jar.rsplit(['/', '\\']).next().unwrap_or(jar))
+    format!("{}{method}{offset} ({jar})", shown(class.as_bytes()))
+}
+
+/// The last part of the path of the jar that the file lies in, if it lies in one.
+fn jar_name(file: &FileReport) -> Option<String> {
+    let location = name::show_path(&file.location);
+    location.rsplit_once("!/")?.0.rsplit(['/', '\\']).next().map(String::from)
 }

@@ -81,7 +81,12 @@ fn a_jar_that_lacks_several_things_is_named_before_them() {
     sandbox.write("app.jar", jar(&classes, &[]));
     sandbox.write("old.jar", jar(&class("b/Lib", ""), &[]));
     let report = stdout(&sandbox.run("verify --link --jdk jdk app.jar old.jar").code(1));
-    let note = "note: old.jar lacks 3 classes or members that other jars use; it may be the wrong version\n\nerror";
+    let note =
+        "note: old.jar lacks 3 classes or members that app.jar uses; one of the two may be the wrong version\n\n";
+    assert!(report.starts_with(note), "{report}");
+    sandbox.write("more.jar", jar(&class("c/Work", &method("start", uses)), &[]));
+    let report = stdout(&sandbox.run("verify --link --jdk jdk app.jar more.jar old.jar").code(1));
+    let note = "note: old.jar lacks 3 classes or members that other jars use; it may be the wrong version\n\n";
     assert!(report.starts_with(note), "{report}");
 }
 
@@ -117,7 +122,12 @@ fn a_spring_configuration_leads_to_what_it_imports_inherits_and_names_unless_a_c
     let main = "@+s/Enable {}\n".to_owned() + &class("a/Main", &method("main", "ldc class s/OnlyNamed;"));
     sandbox.write("app.jar", jar(&main, &[(MANIFEST, "Main-Class: a.Main\nStart-Class: a.Main\n")]));
     let library = [
-        import("s/Imported") + &class("s/Auto extends s/Base", &method("register", "ldc class s/Bean;")),
+        import("s/Imported")
+            + &class("s/Auto extends s/Base implements s/Defaults", &method("register", "ldc class s/Bean;")),
+        r#"public interface s/Defaults version 52:0 {
+            public Method f:"()V" stack 1 { invokestatic Method a/Main.s_Defaults:"()V"; return; }
+        }"#
+        .into(),
         import("s/Enabled") + &class("s/Enable", ""),
         on_class("value = { class s/Base }") + &broken("s/Auto$Present"),
         on_class("value = { class x/Absent }") + &broken("s/Auto$ByLiteral"),
@@ -129,7 +139,7 @@ fn a_spring_configuration_leads_to_what_it_imports_inherits_and_names_unless_a_c
     let errors = report.lines().filter(|line| line.starts_with("error"));
     let mut reached: Vec<_> = errors.filter_map(|line| line.split_once("Main.s_")?.1.split('(').next()).collect();
     reached.sort_unstable();
-    assert_eq!(reached, ["Auto_Present", "Base", "Bean", "Enabled", "Imported"], "{report}");
+    assert_eq!(reached, ["Auto_Present", "Base", "Bean", "Defaults", "Enabled", "Imported"], "{report}");
 }
 
 #[test]
@@ -141,8 +151,62 @@ fn a_package_that_a_missing_member_of_the_jar_above_it_names_is_no_absent_librar
     sandbox.write("old.jar", jar(&class("b/Lib", ""), &[]));
     let report = stdout(&sandbox.run("verify --link --jdk jdk app.jar old.jar").code(1));
     assert!(report.starts_with("note: old.jar lacks 2 classes or members"), "{report}");
+    assert_eq!(report.lines().nth(1), Some("   = it may also lack these absent packages: b/plugin"));
     let explained: Vec<_> = report.split("error[").filter(|it| it.contains("old.jar also lacks b/Lib.set(")).collect();
     assert!(matches!(explained[..], [only] if only.contains("the class b/newer/Option is missing")), "{report}");
+}
+
+#[test]
+fn a_package_that_the_jdk_has_lost_is_an_absent_library_in_each_later_release() {
+    let sandbox = sandbox();
+    let lost = assemble(&(class("javax/lost/Tool", "") + &class("java/time/Watch", "")));
+    let kept = [platform(), assemble(&class("java/time/Clock", ""))].concat();
+    let symbols = [entries(kept, "89AB/java.base/", "sig"), entries(lost, "8/java.base/", "sig")];
+    sandbox.write("jdk/lib/ct.sym", zip(&symbols.concat()));
+    let idle = method("idle", "ldc class javax/lost/Tool; ldc class java/time/Watch;");
+    let classes = class("a/Main", MAIN) + &class("a/Work", &(method("start", "") + &idle));
+    sandbox.write("app.jar", jar(&classes, &[(MANIFEST, "Main-Class: a.Main\n")]));
+    let report = stdout(&sandbox.run("verify --link --jdk jdk --release 11 app.jar").success());
+    assert!(report.contains("  the class java/time/Watch is missing (1 place)\n\n"), "{report}");
+    assert!(report.contains("absent libraries: javax/lost\n"), "{report}");
+}
+
+#[test]
+fn a_source_that_supersedes_another_class_of_its_jar_is_no_duplicate() {
+    let sandbox = sandbox();
+    let newer = class("b/Lib", &method("newer", ""));
+    sandbox.write("src/b/Lib.jasm", class("b/Lib", ""));
+    sandbox.write("src/META-INF/versions/9/b/Lib.jasm", format!(r#"file "META-INF/versions/9/b/Lib.class"; {newer}"#));
+    sandbox.run("asm --verify --link --strict --jdk jdk src -o app.jar").success().stderr_eq("");
+    sandbox.write("Lib.jasm", class("b/Lib", &method("patched", "")));
+    sandbox.write("old.jar", jar(&class("b/Lib", ""), &[]));
+    sandbox.run("asm --verify --link --strict --jdk jdk Lib.jasm --update old.jar").success().stderr_eq("");
+    let rivals = sandbox.run("verify --link --jdk jdk Lib.jasm app.jar").success();
+    assert!(stdout(&rivals).contains("duplicate-class"));
+}
+
+#[test]
+fn a_source_with_an_error_does_not_make_its_class_a_missing_one() {
+    let sandbox = sandbox();
+    sandbox.write("src/Lib.jasm", class("b/Lib", &method("f", "nopp;")));
+    sandbox.write("src/Sub.jasm", class("b/Sub extends b/Lib", ""));
+    sandbox.write("src/Work.jasm", class("b/Work", &method("f", "ldc class b/Lib; ldc class b/Gone;")));
+    for command in ["verify", "asm --verify -d out"] {
+        let outcome = sandbox.run(&format!("{command} --link --jdk jdk src")).code(1);
+        let text = stderr(&outcome) + &stdout(&outcome);
+        let mut errors: Vec<_> = text.lines().filter(|line| line.starts_with("error")).collect();
+        errors.sort_unstable();
+        assert!(matches!(errors[..], [a, b] if a.contains("b/Gone") && b.contains("`nopp`")), "{text}");
+        assert!(text.contains("2 places are not checked, since they need a class whose source has an error"), "{text}");
+    }
+}
+
+#[test]
+fn a_directory_of_jars_gets_advice() {
+    let sandbox = sandbox();
+    application(&sandbox);
+    let warning = "warning: lib holds no class files; its jars are read only if each is named, as with DIR/*.jar\n";
+    sandbox.run("verify --link --jdk jdk lib").success().stderr_eq(warning);
 }
 
 #[test]

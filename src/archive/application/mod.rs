@@ -10,7 +10,6 @@ mod naming;
 mod view;
 
 use std::borrow::Cow;
-use std::path::Path;
 use std::sync::OnceLock;
 
 use ahead::ReadAhead;
@@ -167,9 +166,9 @@ impl<'a> Application<'a> {
         })
     }
 
-    /// A directory or archive with a class of this package, if one is listed.
-    pub(crate) fn home_of_package(&self, package: &[u8]) -> Option<&Path> {
-        Some(self.search.definition((*self.packages().get(package)?)?).container())
+    /// A class of this package, if one is listed.
+    pub(crate) fn class_of_package(&self, package: &[u8]) -> Option<Definition<'_>> {
+        Some(self.search.definition((*self.packages().get(package)?)?))
     }
 
     /// The shortest start of an absent package's name below which there is nothing. It stands for a library.

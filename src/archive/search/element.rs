@@ -158,6 +158,14 @@ impl<'a> Definition<'a> {
         self.element.bundle.zip(other.element.bundle).is_none_or(|(ours, theirs)| ours == theirs)
     }
 
+    /// Whether both lie in one jar or are bound for one, and this one is meant to take the other's place there: as the
+    /// version for another release, or as an update.
+    pub(crate) fn supersedes(&self, other: &Definition) -> bool {
+        let is_intended = self.release() != other.release() || self.role() != other.role();
+        let is_bound_for_same = self.element.rank.is_some() && self.element.rank == other.element.rank && is_intended;
+        is_bound_for_same || self.container() == other.container()
+    }
+
     /// Why the class is part of the application.
     pub fn role(&self) -> Role {
         self.element.role

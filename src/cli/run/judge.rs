@@ -211,7 +211,7 @@ impl JudgeArgs {
             ruling.verified = verified;
         }
         if let Some(linking) = &linking {
-            finish_linking(linking, numbered(sources, rulings), session);
+            finish_linking(linking, sources, rulings, session);
         }
         Ok(())
     }
@@ -260,16 +260,12 @@ fn in_memory<'a>(class: &Definition<'a>) -> Cow<'a, [u8]> {
     class.read().expect("reading a class that is in memory does not fail")
 }
 
-/// Each ruling with the number that its class has in the application.
-fn numbered<'r>(sources: &[Assembled], rulings: &'r mut [Vec<Ruling>]) -> impl Iterator<Item = (u32, &'r mut Ruling)> {
-    sources.iter().zip(rulings).flat_map(|(source, rulings)| (source.first..).zip(rulings))
-}
-
 /// Makes the problems of each class final.
-fn finish_linking<'r>(linking: &Linking, rulings: impl Iterator<Item = (u32, &'r mut Ruling)>, session: &Session) {
+fn finish_linking(linking: &Linking, sources: &[Assembled], rulings: &mut [Vec<Ruling>], session: &Session) {
+    let numbered = sources.iter().zip(rulings).flat_map(|(source, rulings)| (source.first..).zip(rulings));
     let mut files = Vec::new();
     let mut verified = Vec::new();
-    for (number, ruling) in rulings {
+    for (number, ruling) in numbered {
         match std::mem::replace(&mut ruling.verified, Verified::No) {
             Verified::Yes(report) => {
                 files.push(linking.audit.file(number, *report));
@@ -278,7 +274,7 @@ fn finish_linking<'r>(linking: &Linking, rulings: impl Iterator<Item = (u32, &'r
             other => ruling.verified = other,
         }
     }
-    for (ruling, file) in verified.into_iter().zip(linking.finish(files, session).files) {
+    for (ruling, file) in verified.into_iter().zip(linking.finish(files, sources, session).files) {
         ruling.verified = Verified::Yes(file.report.into());
     }
 }

@@ -4,15 +4,17 @@ use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use rustc_hash::FxHashSet;
+
 use crate::archive::atomic::Replacement;
 use crate::archive::{Application, Jdk, name};
-use crate::cli::run::lookup::Views;
+use crate::cli::run::lookup::{Assembled, Views};
 use crate::cli::run::session::Session;
 use crate::cli::run::transcript::{Failure, Result};
 use crate::link::audit::Audit;
-use crate::link::{ApplicationReport, Baseline, Entries, FileReport};
+use crate::link::{ApplicationReport, Baseline, Entries, FileReport, Problem};
 use crate::text::messages::plural;
-use crate::verify::Options;
+use crate::verify::{Options, Rule};
 
 #[derive(clap::Args)]
 pub(crate) struct LinkArgs {
@@ -82,7 +84,8 @@ impl LinkArgs {
 
 impl Linking<'_, '_> {
     /// Decides which problems count. A baseline that cannot be written accepts nothing.
-    pub fn finish(&self, files: Vec<FileReport>, session: &Session) -> ApplicationReport {
+    pub fn finish(&self, mut files: Vec<FileReport>, sources: &[Assembled], session: &Session) -> ApplicationReport {
+        forget_unassembled(&mut files, sources, session);
         let mut linked = self.audit.finish(files);
         if let Some(path) = &self.args.write_baseline {
             let baseline = Baseline::of(&linked);
@@ -97,6 +100,26 @@ impl Linking<'_, '_> {
             session.report(|report| report.note(message));
         }
         linked
+    }
+}
+
+/// A source with an error gives no class, and a finding at each use of that class would bury the error.
+/// The name of the source's file is all that tells which class it was to give.
+fn forget_unassembled(files: &mut [FileReport], sources: &[Assembled], session: &Session) {
+    let failed = sources.iter().map(|source| source.unit).filter(|unit| unit.assembly.has_errors());
+    let file_names: Vec<_> = failed.filter_map(|unit| unit.input.file_name()).collect();
+    let stems: FxHashSet<_> = file_names.iter().filter_map(|name| Some(name.rsplit_once('.')?.0)).collect();
+    let is_about_one = |problem: &Problem| {
+        let simple_name = problem.subject().rsplit('/').next().unwrap_or_default();
+        problem.rule() == Rule::UNRESOLVED_CLASS && stems.contains(simple_name)
+    };
+    let mut count = 0;
+    for file in files.iter_mut().filter(|_| !stems.is_empty()) {
+        count += file.report.problems.extract_if(.., |problem| is_about_one(problem)).count();
+    }
+    if count > 0 {
+        let places = plural(count, "place is not checked, since it needs", "places are not checked, since they need");
+        session.report(|report| report.note(format!("{places} a class whose source has an error")));
     }
 }
 

@@ -234,7 +234,7 @@ impl<'a> Run<'a, '_> {
     fn finish_linking(&self, waiting: Vec<FileReport>, sources: &[Assembled], session: &Session) {
         let Some(linking) = &self.linking else { return };
         // As with the headers, freeing each finding would only delay the end.
-        let linked = ManuallyDrop::new(linking.finish(waiting, session));
+        let linked = ManuallyDrop::new(linking.finish(waiting, sources, session));
         let source_of = |file: &FileReport| {
             let number = file.number?;
             let source = sources[..sources.partition_point(|source| source.first <= number)].last()?;

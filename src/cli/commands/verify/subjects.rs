@@ -79,11 +79,14 @@ impl Compiled {
             Self::Class(input) => parts.add_input(input),
             Self::Container { archive, entries, outer } => {
                 let before = parts.builder.class_count();
+                let has_jars =
+                    archive.is_directory() && entries.iter().any(|it| name::has_extension(it.name(), &["jar"]));
                 parts.change(|builder| builder.listed_input(Arc::clone(archive), std::mem::take(entries)));
                 if parts.builder.class_count() == before {
-                    session.report(|report| {
-                        report.warn(format!("{} holds no class files", name::show_path(archive.path())))
-                    });
+                    let path = name::show_path(archive.path());
+                    let advice =
+                        if has_jars { "; its jars are read only if each is named, as with DIR/*.jar" } else { "" };
+                    session.report(|report| report.warn(format!("{path} holds no class files{advice}")));
                 }
                 outer.iter().rev().for_each(|home| parts.add_home(home));
             }
