@@ -28,6 +28,7 @@ pub(super) struct Settings {
 impl Settings {
     /// Takes over what an object sets, and returns what is wrong with it. Paths are relative to `root`.
     /// Null and an empty path stand for the default, and a bad value changes nothing.
+    /// A bad entry of a list is left out, and the others hold.
     pub fn update(&mut self, given: &Value, root: &Path) -> Vec<String> {
         let object = match given {
             Value::Object(object) => object,
@@ -35,10 +36,16 @@ impl Settings {
             _ if given.is_null() || given.as_array().is_some_and(Vec::is_empty) => return Vec::new(),
             _ => return vec![format!("the settings must be an object, not {given}")],
         };
-        object.iter().filter_map(|(name, value)| self.set(name, value, root).err()).collect()
+        let mut problems = Vec::new();
+        for (name, value) in object {
+            if let Err(problem) = self.set(name, value, root, &mut problems) {
+                problems.push(problem);
+            }
+        }
+        problems
     }
 
-    fn set(&mut self, name: &str, value: &Value, root: &Path) -> Result<(), String> {
+    fn set(&mut self, name: &str, value: &Value, root: &Path, problems: &mut Vec<String>) -> Result<(), String> {
         let wrong = |expected: &str| format!("the setting `{name}` must be {expected}, not {value}");
         let resolve = |path: &Path| match path.strip_prefix("~").ok().zip(env::home_dir()) {
             Some((rest, home)) => home.join(rest),
@@ -48,13 +55,11 @@ impl Settings {
         match name {
             "classpath" if is_default => self.class_path.clear(),
             "classpath" => {
-                let elements: Option<Vec<PathBuf>> = match value {
-                    Value::String(joined) => Some(env::split_paths(joined).collect()),
-                    Value::Array(elements) => elements.iter().map(|it| it.as_str().map(PathBuf::from)).collect(),
-                    _ => None,
+                self.class_path = match value {
+                    Value::String(joined) => env::split_paths(joined).map(|path| resolve(&path)).collect(),
+                    Value::Array(paths) => good_entries(name, paths, problems, |path| Ok(resolve(path.as_ref()))),
+                    _ => return Err(wrong("a string or an array of strings")),
                 };
-                let elements = elements.ok_or_else(|| wrong("a string or an array of strings"))?;
-                self.class_path = elements.iter().map(|element| resolve(element)).collect();
             }
             "jdk" if is_default => self.jdk = None,
             "jdk" => self.jdk = Some(resolve(value.as_str().ok_or_else(|| wrong("a string"))?.as_ref())),
@@ -67,12 +72,12 @@ impl Settings {
             "enablePreview" => self.enables_preview = value.as_bool().ok_or_else(|| wrong("true or false"))?,
             "addExports" if is_default => self.exports.clear(),
             "addExports" => {
-                let elements = value.as_array().map_or(std::slice::from_ref(value), Vec::as_slice);
-                let texts: Option<Vec<&str>> = elements.iter().map(Value::as_str).collect();
-                let parse =
-                    |text: &str| text.parse().map_err(|why| format!("the setting `{name}` has `{text}`: {why}"));
-                let texts = texts.ok_or_else(|| wrong("a string or an array of strings"))?;
-                self.exports = texts.into_iter().map(parse).collect::<Result<_, _>>()?;
+                let parse = |text: &str| text.parse::<Export>().map_err(|why| why.to_string());
+                self.exports = match value {
+                    Value::String(text) => vec![parse(text).map_err(|why| bad_entry(name, value, &why))?],
+                    Value::Array(exports) => good_entries(name, exports, problems, parse),
+                    _ => return Err(wrong("a string or an array of strings")),
+                };
             }
             "frames" if is_default || value == "keep" => self.computes_frames = false,
             "frames" if value == "compute" => self.computes_frames = true,
@@ -88,6 +93,27 @@ impl Settings {
         }
         Ok(())
     }
+}
+
+/// The entries of the setting `name` that `parse` takes. Each of the others adds to `problems`.
+fn good_entries<T>(
+    name: &str,
+    entries: &[Value],
+    problems: &mut Vec<String>,
+    parse: impl Fn(&str) -> Result<T, String>,
+) -> Vec<T> {
+    let mut good = Vec::new();
+    for entry in entries {
+        match entry.as_str().map_or_else(|| Err("expected a string".to_owned()), &parse) {
+            Ok(parsed) => good.push(parsed),
+            Err(why) => problems.push(bad_entry(name, entry, &why)),
+        }
+    }
+    good
+}
+
+fn bad_entry(name: &str, entry: &Value, why: &str) -> String {
+    format!("the setting `{name}` has {entry}, which is skipped: {why}")
 }
 
 /// A message for the command line, with settings in place of the flags that it recommends.

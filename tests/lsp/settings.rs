@@ -77,10 +77,10 @@ fn a_bad_setting_is_shown_and_the_others_hold() {
         ("inlayHints", json!(1), "must be true or false, not 1"),
         ("enablePreview", json!("yes"), "the setting `enablePreview` must be true or false, not \"yes\""),
         ("frames", json!(true), "the setting `frames` must be \"keep\" or \"compute\", not true"),
-        ("addExports", json!([1]), "the setting `addExports` must be a string or an array of strings, not [1]"),
-        ("addExports", json!(["a/b=c", "a/b"]), "the setting `addExports` has `a/b`: expected MODULE/PACKAGE=TARGET"),
+        ("addExports", json!(1), "the setting `addExports` must be a string or an array of strings, not 1"),
+        ("addExports", json!("a/b"), "`addExports` has \"a/b\", which is skipped: expected MODULE/PACKAGE=TARGET"),
         ("addExport", json!([]), "did you mean `addExports`?"),
-        ("classpath", json!([1]), "must be a string or an array of strings"),
+        ("classpath", json!(1), "must be a string or an array of strings"),
         ("classpath", json!(["absent.jar"]), "absent.jar"),
         ("classPath", json!([]), "did you mean `classpath`?"),
         ("jdk", json!("jars"), "not a JDK"),
@@ -91,6 +91,17 @@ fn a_bad_setting_is_shown_and_the_others_hold() {
     }
     configure(&mut editor, json!({ "release": [], "classpath": "jars/base.jar" }));
     editor.replace("{", "{ ");
+    assert_eq!(rules(&mut editor), [""; 0]);
+}
+
+#[test]
+fn a_bad_entry_of_the_class_path_is_shown_and_the_others_hold() {
+    let mut editor = with_library(json!({}));
+    configure(&mut editor, json!({ "classpath": [5, "jars/base.jar", null] }));
+    for entry in ["5", "null"] {
+        let warning = format!("classforge: the setting `classpath` has {entry}, which is skipped: expected a string");
+        assert_eq!(editor.client.expect("window/showMessage")["params"]["message"], warning);
+    }
     assert_eq!(rules(&mut editor), [""; 0]);
 }
 
@@ -188,6 +199,14 @@ fn an_export_opens_a_package_of_the_jdk() {
     assert!(message.as_str().unwrap().contains(&format!("it takes {export} in the setting `addExports`")), "{message}");
     for exports in [json!([export]), json!(export)] {
         configure(&mut editor, json!({ "addExports": exports }));
+        assert_eq!(rules(&mut editor), [""; 0]);
+        configure(&mut editor, json!({ "addExports": [] }));
+        assert_eq!(rules(&mut editor), ["unexported-supertype"]);
+    }
+    for bad in [json!("junk"), json!(""), json!(5), json!([export])] {
+        configure(&mut editor, json!({ "addExports": [bad, export] }));
+        let shown = editor.client.expect("window/showMessage")["params"]["message"].take();
+        assert!(shown.as_str().unwrap().contains(&format!("has {bad}, which is skipped")), "{shown}");
         assert_eq!(rules(&mut editor), [""; 0]);
         configure(&mut editor, json!({ "addExports": [] }));
         assert_eq!(rules(&mut editor), ["unexported-supertype"]);
