@@ -182,6 +182,39 @@ fn a_faulty_header_leaves_the_references_to_other_classes_checked() {
     assert_eq!(rules(&mut Editor::with("A.jasm", &source)), ["asm", "missing-method"]);
 }
 
+#[test]
+fn a_keyword_that_is_taken_as_the_name_gets_a_warning_in_the_editor_only() {
+    let mut editor = Editor::new();
+    for (header, word) in [
+        ("public super class extends java/lang/Object", "class"),
+        ("public class implements java/lang/CharSequence", "class"),
+        ("class", "class"),
+        ("public interface", "interface"),
+        ("module", "module"),
+        ("public final", "final"),
+        ("public synthetic", "synthetic"),
+        ("public static", "static"),
+        ("public value", "value"),
+        ("open", "open"),
+        ("class enum", "enum"),
+        ("class extends", "extends"),
+    ] {
+        let source = format!("{header} version 52:0 {{ }}");
+        editor.open("A.jasm", &source);
+        let shown = Vec::from_iter(editor.diagnostics().into_iter().filter(|it| it["code"].is_null()));
+        assert_eq!(shown.len(), 1, "{source}: {shown:?}");
+        let message = shown[0]["message"].as_str().unwrap();
+        assert!(message.starts_with(&format!("`{word}` is taken as the class's name")), "{message}");
+        assert_eq!(shown[0]["severity"], 2);
+        assert_eq!(shown[0]["range"]["start"]["character"], header.find(word).unwrap());
+        assert_eq!(Language::Jasm.assemble(&source, &AssembleOptions::new()).diagnostics, []);
+    }
+    for header in ["class \"class\"", "public A", "class value/A"] {
+        editor.open("A.jasm", &format!("{header} version 52:0 {{ }}"));
+        assert_eq!(editor.problems(), [""; 0]);
+    }
+}
+
 fn jcod() -> String {
     let class = &assemble(Language::Jasm, JASM)["p/A"];
     Language::Jcod.to_text(class, &DisassembleOptions::new())

@@ -15,7 +15,7 @@ use crate::text::{AssembledClass, Diagnostic};
 /// All that is known of a source, which may be unfinished.
 #[derive(Debug, Default)]
 pub(crate) struct Analysis {
-    /// What the assembler reports.
+    /// What the assembler reports, and the warnings that only an editor gets.
     pub diagnostics: Vec<Diagnostic>,
     /// Each class, with its file if one could be made. That file has its origins, and is
     /// made in spite of errors: see [`Member::is_faulty`](super::index::Member::is_faulty) and

@@ -10,14 +10,18 @@ use crate::classfile::AttributeKind;
 use crate::classfile::Version;
 use crate::classfile::spec::flags::{self, Owner};
 use crate::classfile::write::encode::Encode;
-use crate::lang::jasm::lexer::Kind;
+use crate::lang::jasm::lexer::{Kind, Token};
 use crate::lang::jasm::syntax::{self, DEFAULT_SUPERCLASS, DEFAULT_VERSION};
 use crate::text::{Diagnostic, Severity, Span};
 
 /// The version that `value` and `identity` imply in AsmTools. It is older than the JVM's value classes.
 const VALUE_CLASS_VERSION: Version = Version::new(Version::JAVA_25.major, Version::PREVIEW_MINOR);
 
+pub(super) const CLASS_KEYWORDS: [&str; 3] = ["class", "interface", "module"];
 pub(super) const CLASS_CLAUSES: [&str; 3] = ["extends", "implements", "version"];
+
+/// The words that stand among the flags, and are more than a bit.
+const OTHER_MODIFIERS: [&str; 3] = ["deprecated", "value", "identity"];
 
 impl Parser<'_> {
     /// Whether the current word is the class's name, to judge by what follows it.
@@ -38,15 +42,33 @@ impl Parser<'_> {
     pub fn header(&mut self, class: &mut Class, package_version: Option<Version>) -> Parsed {
         let mut modifiers = Modifiers::default();
         self.modifiers(Owner::Module, &mut modifiers, Self::at_class_name)?;
-        if self.word() == b"module" && !self.at_class_name() {
+        let name = if self.word() == b"module" && !self.at_class_name() {
             self.module_header(class, std::mem::take(&mut modifiers))?;
+            None
         } else {
-            self.class_name(class, &mut modifiers)?;
-        }
+            Some(self.class_name(class, &mut modifiers)?)
+        };
         self.begin_clauses(class);
         let stated = self.header_clauses(class)?;
+        // Only an editor is told, since `--strict` would refuse a source that a release accepted.
+        if let Some(name) = name.filter(|_| self.indexer.is_some()) {
+            self.warn_of_keyword_as_name(name);
+        }
         self.end_header(class, modifiers, stated.or(package_version));
         Ok(())
+    }
+
+    /// No word is reserved and `class` is optional, so a header that has lost its name often still assembles.
+    fn warn_of_keyword_as_name(&mut self, name: Token) {
+        let word = self.word_of(name);
+        let mut keywords = CLASS_KEYWORDS.iter().chain(&CLASS_CLAUSES).chain(&OTHER_MODIFIERS);
+        let is_flag = !word.is_empty() && syntax::flag_named(word, Owner::Module).is_some();
+        if is_flag || keywords.any(|keyword| keyword.as_bytes() == word) {
+            let word = String::from_utf8_lossy(word);
+            let warning = Diagnostic::warning(name.span(), format!("`{word}` is taken as the class's name"));
+            let help = format!("the name may be missing; if this is the name, write `\"{word}\"`");
+            self.messages.advise(warning.help(help));
+        }
     }
 
     pub fn begin_clauses(&mut self, class: &Class) {
@@ -102,7 +124,8 @@ impl Parser<'_> {
         Ok(())
     }
 
-    fn class_name(&mut self, class: &mut Class, modifiers: &mut Modifiers) -> Parsed {
+    /// Reads what follows the flags, up to the clauses, and returns the name's token.
+    fn class_name(&mut self, class: &mut Class, modifiers: &mut Modifiers) -> Parsed<Token> {
         if self.eat(Kind::At) {
             self.expect_word("interface")?;
             modifiers.bits |= flags::ANNOTATION | flags::INTERFACE;
@@ -117,7 +140,9 @@ impl Parser<'_> {
             let flags = Owner::Class.flags().map(|flag| flag.word);
             return Err(self.expected_one_of("`class`, `interface` or `module`", flags.chain(["class"])));
         }
-        self.declared_name(class)
+        let name = self.token;
+        self.declared_name(class)?;
+        Ok(name)
     }
 
     /// Reads the name in a header, with the file's extension if one follows.

@@ -1,7 +1,7 @@
 //! Makes what it can of a header that has an error, so that an editor still gets the class's members.
 
 use super::class::Class;
-use super::header::CLASS_CLAUSES;
+use super::header::{CLASS_CLAUSES, CLASS_KEYWORDS};
 use super::modifiers::Modifiers;
 use super::parser::{Parsed, Parser, Position};
 use crate::classfile::Version;
@@ -11,8 +11,6 @@ use crate::lang::index::{HeaderState, stand_in};
 use crate::lang::jasm::lexer::{Kind, Token};
 use crate::lang::jasm::syntax;
 use crate::text::Diagnostic;
-
-const KEYWORDS: [&str; 3] = ["class", "interface", "module"];
 
 /// What the clauses of a header have given.
 #[derive(Default)]
@@ -96,7 +94,7 @@ impl Parser<'_> {
             return false;
         }
         stand_in::meant_keyword(self.word(), class_words()).is_some() && self.peek().kind != Kind::Equals
-            || self.run_of_words().any(|word| is_among(&KEYWORDS, word) || is_among(&CLASS_CLAUSES, word))
+            || self.run_of_words().any(|word| is_among(&CLASS_KEYWORDS, word) || is_among(&CLASS_CLAUSES, word))
     }
 
     /// Moves to the body's `{`, or to its first statement if that brace is missing, and returns that token.
@@ -172,7 +170,7 @@ impl Parser<'_> {
         let next = self.peek();
         let precedes_name = next.is_name() && !is_among(&CLASS_CLAUSES, self.word_of(next));
         let is_slip = word[0].is_ascii_lowercase() && stand_in::meant_keyword(word, class_words()).is_some();
-        !(is_slip && precedes_name || self.run_of_words().any(|word| is_among(&KEYWORDS, word)))
+        !(is_slip && precedes_name || self.run_of_words().any(|word| is_among(&CLASS_KEYWORDS, word)))
     }
 
     /// Reads a name, unless it is missing and the next clause or the body stands in its place.
@@ -234,7 +232,7 @@ impl Parser<'_> {
 
 /// The words that can stand before a class's name.
 fn class_words() -> impl Iterator<Item = &'static str> {
-    KEYWORDS.into_iter().chain(Owner::Class.flags().map(|flag| flag.word))
+    CLASS_KEYWORDS.into_iter().chain(Owner::Class.flags().map(|flag| flag.word))
 }
 
 fn is_among(keywords: &[&str], word: &[u8]) -> bool {
