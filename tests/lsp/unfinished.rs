@@ -246,9 +246,67 @@ fn any_missing_or_doubled_closing_brace_of_jcod_hides_no_member() {
     for number in closing {
         let line = lines[number];
         let doubled = format!("{}\n{line}", &line[..=line.find('}').unwrap()]);
-        for changed in ["", &line.replacen('}', "", 1), &doubled] {
+        for changed in ["", &line.replacen('}', "", 1), &doubled, &line.repeat(2)] {
             assert_jcod_is_seen(&mut editor, &[&lines[..number], &[changed], &lines[number + 1..]].concat().concat());
         }
+    }
+}
+
+/// The line of each warning that goes by the indentation, with what it says.
+fn likely_places(editor: &mut Editor, source: &str) -> Vec<String> {
+    editor.open("A.jcod", source);
+    let place = |it: &serde_json::Value| {
+        let said = it["message"].as_str()?.strip_prefix("to judge by the indentation, ")?;
+        Some(format!("{}: {said}", it["range"]["start"]["line"]))
+    };
+    editor.diagnostics().iter().filter_map(place).collect()
+}
+
+#[test]
+fn a_surplus_brace_of_jcod_is_shown_where_it_stands() {
+    let whole = jcod();
+    let lines = Vec::from_iter(whole.split_inclusive('\n'));
+    let mut editor = Editor::new();
+    for number in 1..lines.len() - 1 {
+        let indentation = lines[number].len() - lines[number].trim_start().len();
+        for (indentation, brace) in [(0, "}"), (indentation + 2, "};"), (indentation - 2, "}")] {
+            let added = format!("{:indentation$}{brace}\n", "");
+            let source = [&lines[..number], &[&added], &lines[number..]].concat().concat();
+            assert_jcod_is_seen(&mut editor, &source);
+            let expected = format!("{number}: this `}}` is one too many");
+            assert_eq!(likely_places(&mut editor, &source), [expected], "{source}");
+        }
+    }
+    let number = lines.iter().position(|line| line.contains("fconst_0")).unwrap();
+    let source = whole.replace(lines[number], &lines[number].replacen(';', "; }", 1));
+    assert_jcod_is_seen(&mut editor, &source);
+    assert_eq!(likely_places(&mut editor, &source), [format!("{number}: this `}}` is one too many")]);
+}
+
+#[test]
+fn a_missing_brace_of_jcod_is_shown_where_it_belongs() {
+    let whole = jcod();
+    let lines = Vec::from_iter(whole.split_inclusive('\n'));
+    let mut editor = Editor::new();
+    for number in (0..lines.len()).filter(|&it| lines[it].starts_with(' ') && lines[it].trim_start().starts_with('}')) {
+        let source = [&lines[..number], &lines[number + 1..]].concat().concat();
+        assert_eq!(
+            likely_places(&mut editor, &source),
+            [format!("{number}: a `}}` is missing before this")],
+            "{source}"
+        );
+        let assembled = Language::Jcod.assemble(&source, &AssembleOptions::new());
+        assert_eq!(assembled.diagnostics.len(), 1);
+    }
+}
+
+#[test]
+fn indentation_that_shows_nothing_gets_no_warning() {
+    let flat = String::from_iter(jcod().split_inclusive('\n').map(|line| line.trim_start_matches(' ')));
+    let uneven = jcod().replacen("\n  }", "\n     }", 1);
+    let mut editor = Editor::new();
+    for source in [flat.replacen("};", "};\n};", 1), flat.replacen("};", "", 1), uneven.replacen("class", "clas", 1)] {
+        assert_eq!(likely_places(&mut editor, &source), [""; 0], "{source}");
     }
 }
 

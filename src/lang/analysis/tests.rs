@@ -269,10 +269,9 @@ fn every_cut_of_a_source_gives_the_assemblers_errors_and_proper_spans() {
             for source in [whole[..at].to_owned(), whole[..at].to_owned() + whole.get(at + 7..).unwrap_or_default()] {
                 let analysis = analyse(language, &source);
                 let assembled = language.assemble(&source, &AssembleOptions::new());
-                assert_eq!(
-                    analysis.diagnostics.first().map(|it| it.span),
-                    assembled.diagnostics.first().map(|it| it.span)
-                );
+                let first_error =
+                    |all: &[Diagnostic]| all.iter().find(|it| it.severity == Severity::Error).map(|it| it.span);
+                assert_eq!(first_error(&analysis.diagnostics), first_error(&assembled.diagnostics));
                 for (text, _) in &analysis.classes {
                     assert!(text.outline.span.range().end <= source.len());
                     check(&text.outline);

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::braces::Slip;
+use super::braces::Fault;
 use super::mending::Mending;
 use super::structure::{ATTRIBUTE, COMPONENT, Measure};
 use super::{AssembleOptions, keywords};
@@ -293,9 +293,9 @@ impl<'a> Assembler<'a> {
         let mut in_record = false;
         loop {
             let Some(first) = self.peek() else {
-                match self.take_slip() {
-                    Some(Slip::Surplus) => continue,
-                    Some(Slip::Missing) => return Ok(self.end_unclosed_block(open, records + usize::from(in_record))),
+                match self.take_slip(in_record) {
+                    Some(Fault::Surplus) => continue,
+                    Some(Fault::Missing) => return Ok(self.end_unclosed_block(open, records + usize::from(in_record))),
                     None => return Err(self.unclosed(open)),
                 }
             };

@@ -4,25 +4,25 @@
 //! sound text pays nothing for this.
 
 use super::assembler::Assembler;
-use super::braces::{self, Slip};
+use super::braces::{self, Fault, Slip};
 use super::{AssembleOptions, keywords};
 use crate::classfile::ClassFile;
 use crate::lang::index::{ClassText, stand_in};
-use crate::text::{AssembledClass, Span, scan};
+use crate::text::{AssembledClass, Diagnostic, Span, scan};
 
 #[derive(Default)]
 pub(super) struct Mending<'a> {
     /// The source up to the end of the unit.
     source: &'a [u8],
     /// The next is the last.
-    slips: Vec<(usize, Slip)>,
+    slips: Vec<Slip>,
     /// The depth of each open block in which a missing `}` has taken its `;` with it.
     lost_separators: Vec<usize>,
 }
 
 impl<'a> Mending<'a> {
     fn up_to_next_slip(&self) -> &'a [u8] {
-        &self.source[..self.slips.last().map_or(self.source.len(), |&(at, _)| at)]
+        &self.source[..self.slips.last().map_or(self.source.len(), |slip| slip.at)]
     }
 
     /// How many records the block that ends at this depth has beyond those that were counted.
@@ -31,9 +31,15 @@ impl<'a> Mending<'a> {
     }
 }
 
+struct MendedUnit {
+    text: ClassText,
+    class: AssembledClass,
+    warnings: Vec<Diagnostic>,
+}
+
 /// The unit that starts at `start` and ends with the source, unless this reading fails too.
 #[cold]
-fn read_unit(source: &[u8], start: usize, options: &AssembleOptions) -> Option<(ClassText, AssembledClass)> {
+fn read_unit(source: &[u8], start: usize, options: &AssembleOptions) -> Option<MendedUnit> {
     let mut assembler = Assembler::new(source, options, true);
     assembler.at = start;
     let (path, span) = match assembler.begin_unit() {
@@ -45,6 +51,7 @@ fn read_unit(source: &[u8], start: usize, options: &AssembleOptions) -> Option<(
         }
     };
     let mut slips = braces::slips(source, start, assembler.at);
+    let warnings = braces::warnings(source, &slips);
     slips.reverse();
     assembler.mending = Mending { source, slips, lost_separators: Vec::new() };
     assembler.source = assembler.mending.up_to_next_slip();
@@ -53,7 +60,7 @@ fn read_unit(source: &[u8], start: usize, options: &AssembleOptions) -> Option<(
     let mut text = assembler.index_of(&class, true);
     // Indentation can mislead, and then the bytes are no class.
     text.is_garbled |= ClassFile::parse(&class.bytes).is_err();
-    Some((text, class))
+    Some(MendedUnit { text, class, warnings })
 }
 
 /// If something like a header starts here: the `{` on its line, or else the end of that line.
@@ -70,7 +77,8 @@ impl Assembler<'_> {
         let end = if is_whole { self.end_of_stray_text()? } else { self.at };
         let unit = read_unit(&self.source[..end], self.unit_start, options)?;
         self.text = Some(Box::default());
-        Some(unit)
+        unit.warnings.into_iter().for_each(|warning| self.messages.report(warning));
+        Some((unit.text, unit.class))
     }
 
     /// Where the text ends that follows the unit and begins no other, if there is any.
@@ -97,16 +105,18 @@ impl Assembler<'_> {
 
     /// Deals with the slip at which the source seems to end, if there is one.
     #[cold]
-    pub fn take_slip(&mut self) -> Option<Slip> {
-        let (at, slip) = self.mending.slips.pop()?;
+    pub fn take_slip(&mut self, in_record: bool) -> Option<Fault> {
+        let Slip { at, fault, .. } = self.mending.slips.pop()?;
         let is_before_record = !matches!(self.mending.source.get(at), None | Some(b';' | b'}'));
-        let is_last_here = self.mending.slips.last().is_none_or(|&(next, _)| next > at);
-        match slip {
-            Slip::Surplus => self.at = at + 1,
-            Slip::Missing if is_before_record && is_last_here => self.mending.lost_separators.push(self.depth - 1),
-            Slip::Missing => {}
+        let is_last_here = self.mending.slips.last().is_none_or(|next| next.at > at);
+        match fault {
+            Fault::Surplus if in_record => self.at = at + 1,
+            // With no record to end, the `;` of a `};` would add an empty one to the count.
+            Fault::Surplus => self.at = braces::separator_end(self.mending.source, at + 1),
+            Fault::Missing if is_before_record && is_last_here => self.mending.lost_separators.push(self.depth - 1),
+            Fault::Missing => {}
         }
         self.source = self.mending.up_to_next_slip();
-        Some(slip)
+        Some(fault)
     }
 }
