@@ -55,9 +55,10 @@ impl Linker<'_> {
         let package = name::package(text.as_bytes());
         let jdk_note = application.jdk().and_then(|jdk| jdk.why_absent(&text));
         // What the JDK has lost as a whole package, such as `javax/annotation`, has become a library.
-        let is_library = application.jdk().is_none_or(|jdk| jdk_note.is_none() || !jdk.has_package(package));
+        if jdk_note.is_some() && application.jdk().is_some_and(|jdk| jdk.has_package(package)) {
+            return cause.noting(jdk_note);
+        }
         match application.class_of_package(package) {
-            _ if !is_library => {}
             Some(neighbour) if neighbour.entry_name().is_none() => {
                 cause.notes.push(format!("another class of its package is {}", home_of(&neighbour)));
             }

@@ -97,6 +97,11 @@ pub struct Export {
 }
 
 impl Export {
+    /// What a manifest means by `MODULE/PACKAGE`, if that is well formed.
+    pub(crate) fn to_class_path(package: &str) -> Option<Self> {
+        format!("{package}={ALL_UNNAMED}").parse().ok()
+    }
+
     /// The warning for an export that has no effect with this JDK, as when it is mistyped.
     pub(crate) fn warning_with(&self, jdk: &Jdk) -> Option<String> {
         let has_modules = jdk.module_of("java/lang").is_some();

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use super::Application;
+use crate::archive::container::{Archive, Entry};
 use crate::archive::manifest;
 use crate::archive::packaging::service_name;
 use crate::archive::search::{Element, Role};
@@ -57,10 +58,8 @@ impl Application<'_> {
         let entries = self.input_elements().flat_map(|element| element.services.iter().map(move |it| (element, it)));
         entries.filter_map(|(element, entry)| {
             let archive = element.archive()?;
-            let mut text = Vec::new();
-            archive.read_tolerantly(entry, &mut text).ok()?;
-            let text = String::from_utf8_lossy(&text);
-            let names = text.split(['\r', '\n']).filter_map(|line| line.split('#').next()).map(str::trim_ascii);
+            let lines = lines_without_comments(archive, entry)?;
+            let names = lines.iter().map(|line| line.trim_ascii());
             Some(ServiceFile {
                 location: archive.path_of(entry),
                 service: String::from_utf8_lossy(service_name(entry.name())?).into_owned(),
@@ -71,18 +70,19 @@ impl Application<'_> {
 
     /// Each word of the inputs' Spring lists. Those are class names, spelt with dots, and a few other keys.
     pub(crate) fn spring_names(&self) -> Vec<String> {
-        let mut names = Vec::new();
-        let mut text = Vec::new();
-        for element in self.input_elements() {
-            for entry in &element.spring_lists {
-                if element.archive().is_some_and(|archive| archive.read_tolerantly(entry, &mut text).is_ok()) {
-                    let text = String::from_utf8_lossy(&text);
-                    let lines = text.split(['\r', '\n']).filter_map(|line| line.split('#').next());
-                    let words = lines.flat_map(|line| line.split([' ', '\t', '=', ':', ',', '\\']));
-                    names.extend(words.filter(|word| !word.is_empty()).map(String::from));
-                }
-            }
-        }
-        names
+        let entries =
+            self.input_elements().flat_map(|element| element.spring_lists.iter().map(move |it| (element, it)));
+        let lists = entries.filter_map(|(element, entry)| lines_without_comments(element.archive()?, entry));
+        let lines: Vec<_> = lists.flatten().collect();
+        let words = lines.iter().flat_map(|line| line.split([' ', '\t', '=', ':', ',', '\\']));
+        words.filter(|word| !word.is_empty()).map(String::from).collect()
     }
+}
+
+/// Each line of an entry up to its first `#`, unless the entry cannot be read.
+fn lines_without_comments(archive: &Archive, entry: &Entry) -> Option<Vec<String>> {
+    let mut text = Vec::new();
+    archive.read_tolerantly(entry, &mut text).ok()?;
+    let text = String::from_utf8_lossy(&text);
+    Some(text.split(['\r', '\n']).filter_map(|line| line.split('#').next()).map(String::from).collect())
 }

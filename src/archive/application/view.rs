@@ -152,10 +152,7 @@ impl<'a> View<'a> {
 }
 
 fn in_jdk<'j>(jdk: &'j Jdk, name: &str) -> Option<Result<Definition<'j>, Error>> {
-    match jdk.package(name::package(name.as_bytes())) {
-        Package::Absent => None,
-        _ => jdk.definition(name).transpose(),
-    }
+    if jdk.has_package(name::package(name.as_bytes())) { jdk.definition(name).transpose() } else { None }
 }
 
 fn defines(class: &Definition, name: &str) -> bool {

@@ -1,12 +1,11 @@
 //! `-o FILE` for the commands whose result is one text about their input.
 
-use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use crate::archive::rebuild::ARCHIVE_EXTENSIONS;
 use crate::archive::{atomic, name};
 use crate::cli::run::input::Input;
-use crate::cli::run::output::{Destination, replace_file};
+use crate::cli::run::output::{Destination, write_result};
 use crate::cli::run::session::Session;
 use crate::cli::run::transcript::{Failure, Result};
 
@@ -52,9 +51,6 @@ impl DocumentArgs {
             session.report(|report| report.out = text.into_bytes());
             return Ok(());
         };
-        match replace_file(path, text.as_bytes()) {
-            Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(Failure::writing(path, &error)),
-            _ => Ok(()),
-        }
+        write_result(path, text.as_bytes())
     }
 }

@@ -266,7 +266,7 @@ fn finish_linking(linking: &Linking, sources: &[Assembled], rulings: &mut [Vec<R
     let mut files = Vec::new();
     let mut verified = Vec::new();
     for (number, ruling) in numbered {
-        match std::mem::replace(&mut ruling.verified, Verified::No) {
+        match std::mem::take(&mut ruling.verified) {
             Verified::Yes(report) => {
                 files.push(linking.audit.file(number, *report));
                 verified.push(ruling);

@@ -1,14 +1,13 @@
 //! `--link` and its options, for the commands that verify.
 
 use std::fs;
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashSet;
 
-use crate::archive::atomic::Replacement;
 use crate::archive::{Application, Jdk, name};
 use crate::cli::run::lookup::{Assembled, Views};
+use crate::cli::run::output::replace_file;
 use crate::cli::run::session::Session;
 use crate::cli::run::transcript::{Failure, Result};
 use crate::link::audit::Audit;
@@ -132,9 +131,5 @@ fn read_baseline(path: &Path) -> Result<Baseline> {
 }
 
 fn write_baseline(path: &Path, baseline: &Baseline) -> Result {
-    let written = Replacement::begin(path).and_then(|replacement| {
-        replacement.file().write_all(baseline.to_string().as_bytes())?;
-        replacement.publish()
-    });
-    written.map_err(|error| Failure::writing(path, &error))
+    replace_file(path, baseline.to_string().as_bytes()).map_err(|error| Failure::writing(path, &error))
 }

@@ -23,7 +23,7 @@ use crate::lang::AssembleOptions;
 use crate::link::{FileReport, LinkReport, Summary};
 use crate::text::messages::plural;
 use crate::text::{AssembledClass, Renderer, Severity};
-use crate::verify::{Finding, Report, Verdict};
+use crate::verify::{Export, Finding, Report, Verdict};
 
 /// Say whether a JVM would accept classes, and if not, by which rule and where
 #[derive(clap::Args)]
@@ -84,8 +84,7 @@ pub(crate) fn run(args: &Args, session: &Session) -> Result {
     compiled.iter_mut().for_each(|subject| subject.add_to(&mut parts, session));
     sources.iter().for_each(|source| parts.add_surroundings(source));
     let application = args.class_path.complete(parts.builder.jdk(jdk).release(release), session);
-    let exports = application.added_exports().map(|package| format!("{package}=ALL-UNNAMED"));
-    options.exports.extend(exports.filter_map(|export| export.parse().ok()));
+    options.exports.extend(application.added_exports().filter_map(Export::to_class_path));
     let views = Views::new();
     let linking = args.link.start(&application, &views, &options)?;
     let verifiers = Verifiers::new(&application, &views, options);

@@ -18,7 +18,7 @@ pub(super) fn of_manifests<'a>(sources: impl Iterator<Item = &'a Input>, updated
     let manifests = homes.into_iter().chain(&updated).filter_map(manifest_of);
     let started = manifests.filter(|manifest| manifest.header(manifest::MAIN_CLASS).is_some());
     let packages = started.flat_map(|manifest| manifest.exports());
-    packages.filter_map(|package| format!("{package}=ALL-UNNAMED").parse().ok()).collect()
+    packages.filter_map(|package| Export::to_class_path(&package)).collect()
 }
 
 fn manifest_of(archive: &Archive) -> Option<Manifest> {

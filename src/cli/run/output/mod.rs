@@ -150,6 +150,14 @@ pub(crate) fn replace_file(path: &Path, content: &[u8]) -> io::Result<()> {
     replacement.publish()
 }
 
+/// [`replace_file`] for what `-o` names, which may be a pipe that its reader closes early.
+pub(crate) fn write_result(path: &Path, content: &[u8]) -> Result {
+    match replace_file(path, content) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Failure::writing(path, &error)),
+        _ => Ok(()),
+    }
+}
+
 /// Whether the path is one such as `app.jar!/a/B.class` for this archive.
 fn lies_in(path: &Path, archive: &Path) -> bool {
     let text = path.as_os_str().as_encoded_bytes();
@@ -297,10 +305,7 @@ impl<'a> Output<'a> {
                     session.report(|report| report.out = bytes);
                     Ok(())
                 }
-                (Some(path), Some(bytes)) => match replace_file(&path, &bytes) {
-                    Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Failure::writing(&path, &error)),
-                    _ => Ok(()),
-                },
+                (Some(path), Some(bytes)) => write_result(&path, &bytes),
             },
             Target::Jar(jar) if went_well => session.report(|report| jar.write(report)),
             Target::Jar(jar) => {
